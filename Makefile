@@ -1,0 +1,30 @@
+# make            builds the three programs into build/bin
+# make run        starts a server and prints a link that signs you in
+# make test       runs the tests; docs/development.md lists the longer checks
+#
+# Every target installs the Debian and npm packages that it lacks. The rules are in mk/, one file for each job.
+
+.DEFAULT_GOAL := all
+.DELETE_ON_ERROR:
+.SECONDARY:
+MAKEFLAGS += --no-builtin-rules --no-print-directory
+ifeq ($(MAKELEVEL),0)
+MAKEFLAGS += -j$(shell nproc)
+endif
+
+BUILD ?= build
+DATA ?= data
+LISTEN ?= 127.0.0.1:8080
+WORKERS ?= $(shell nproc)
+
+include mk/build.mk mk/test.mk
+include $(filter-out mk/build.mk mk/test.mk,$(wildcard mk/*.mk))
+
+.PHONY: all run clean
+all: $(PROGRAMS)
+
+run: all
+	@exec $(BUILD)/bin/waterfall-server --data '$(DATA)' --listen '$(LISTEN)' --workers $(WORKERS) --print-link
+
+clean:
+	rm -rf $(BUILD)

@@ -1,0 +1,101 @@
+# Compiling and linking.
+
+BUILD_PACKAGES := gcc libc6-dev binutils libmicrohttpd-dev libuv1-dev libcjson-dev libsqlite3-dev \
+	libcurl4-openssl-dev libsodium-dev libopenblas-serial-dev liblapacke-dev libfftw3-dev libnlopt-dev libgsl-dev \
+	libmatio-dev nodejs npm ca-certificates
+
+ifeq ($(origin CC),default)
+CC := gcc
+endif
+OBJCOPY ?= objcopy
+CFLAGS ?= -O2 -g1
+WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wno-format-nonliteral \
+	-Wno-format-truncation -Wvla -Wundef
+# Without contraction, a product is rounded before it is added on every processor, so all of them count alike.
+LANGUAGE := -std=c11 -D_GNU_SOURCE -I. -ffp-contract=off -fno-math-errno -pthread
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+ENGINE_LIBS := -lcjson -lsodium -llapacke -lopenblas -lfftw3f -lfftw3 -lnlopt -lgsl -lm
+LIBS := -lmicrohttpd -luv -lsqlite3 -lcurl -lmatio $(ENGINE_LIBS)
+LINK = $(CC) -pthread $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o,$^) $(filter %.a,$^) -Wl,--as-needed
+
+ISAS ?= baseline $(if $(filter x86_64,$(shell uname -m)),avx2 avx512)
+ISA_FLAGS_avx2 := -mavx2 -mbmi2 -mpopcnt
+ISA_FLAGS_avx512 := $(ISA_FLAGS_avx2) -mavx512f -mavx512bw -mavx512dq -mavx512vl
+
+files = $(sort $(if $(wildcard $1),$(shell find $(wildcard $1) -type f -name '$2')))
+
+MAINS := server/main.c worker/main.c cli/main.c
+# The link chain and its stages: compiled once for each instruction set.
+CHAIN_SOURCES := $(filter-out worker/methods/%,$(call files,worker/*/,*.c))
+SHARED_SOURCES := $(filter-out $(MAINS) $(CHAIN_SOURCES),$(call files,cli common matrix results schema server worker,*.c))
+ASSET_TABLES := schema migration example web
+LIBRARY := $(BUILD)/libwaterfall.a
+PROGRAMS := $(addprefix $(BUILD)/bin/,waterfall-server waterfall-worker waterfall)
+
+.PHONY: build-packages FORCE
+build-packages:
+	@tools/install-packages.sh $(BUILD_PACKAGES)
+
+NODE_MODULES := node_modules/.package-lock.json
+$(NODE_MODULES): package-lock.json | build-packages
+	@echo "Installing the npm packages of package-lock.json"
+	@npm ci --silent --ignore-scripts
+	@touch $@
+
+$(BUILD)/obj/%.o: %.c | build-packages
+	@mkdir -p $(@D)
+	@echo "CC $<"
+	@$(COMPILE)
+
+$(BUILD)/obj/worker/engine.o: CPPFLAGS += $(if $(filter avx2,$(ISAS)),-DWITH_AVX2) $(if $(filter avx512,$(ISAS)),-DWITH_AVX512)
+
+# Each instruction set's objects become one object in which only the table `chain_ISA` is visible. The same function
+# names can therefore exist three times, and no source file needs to know.
+define ISA_RULES
+CHAIN_OBJECTS_$1 := $$(CHAIN_SOURCES:%.c=$$(BUILD)/$1/%.o)
+
+$$(BUILD)/$1/%.o: %.c | build-packages
+	@mkdir -p $$(@D)
+	@echo "CC $$< ($1)"
+	@$$(COMPILE) $$(ISA_FLAGS_$1)
+
+$$(BUILD)/$1/whole.o: $$(CHAIN_OBJECTS_$1)
+	@$$(CC) -r -nostdlib -o $$@ $$^
+
+$$(BUILD)/chain-$1.o: $$(BUILD)/$1/whole.o
+	@$$(OBJCOPY) --redefine-sym chain_class=chain_$1 --keep-global-symbol chain_$1 $$< $$@
+endef
+$(foreach isa,$(ISAS),$(eval $(call ISA_RULES,$(isa))))
+
+PLOTLY := node_modules/plotly.js-cartesian-dist-min/plotly-cartesian.min.js
+ASSETS_schema := $(call files,schema,*.json)
+ASSETS_migration := $(call files,migrations,*.sql)
+ASSETS_example := $(call files,examples,*.json)
+ASSETS_web := $(filter-out %.d.ts,$(call files,web,*))
+ifneq ($(wildcard package-lock.json),)
+ASSETS_web += web/vendor/plotly.js=$(PLOTLY)
+$(BUILD)/assets/web.c: $(NODE_MODULES)
+endif
+
+# Written on every run, so that a deleted file is noticed, but replaced only when it differs.
+$(BUILD)/assets/%.c: FORCE
+	@mkdir -p $(@D)
+	@tools/embed.sh $*_assets $(sort $(ASSETS_$*)) >$@.new
+	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
+
+$(BUILD)/assets/%.o: $(BUILD)/assets/%.c | build-packages
+	@$(COMPILE)
+
+$(LIBRARY): $(SHARED_SOURCES:%.c=$(BUILD)/obj/%.o) $(ASSET_TABLES:%=$(BUILD)/assets/%.o) $(if $(CHAIN_SOURCES),$(ISAS:%=$(BUILD)/chain-%.o))
+	@rm -f $@
+	@$(AR) qcsT $@ $^
+
+$(BUILD)/bin/waterfall-server: $(BUILD)/obj/server/main.o
+$(BUILD)/bin/waterfall-worker: $(BUILD)/obj/worker/main.o
+$(BUILD)/bin/waterfall: $(BUILD)/obj/cli/main.o
+$(PROGRAMS): $(LIBRARY)
+	@mkdir -p $(@D)
+	@echo "LINK $@"
+	@$(LINK) $(LIBS)
+
+-include $(call files,$(addprefix $(BUILD)/,obj $(ISAS)),*.d)
