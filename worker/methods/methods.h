@@ -1,0 +1,15 @@
+/* The methods that evaluate formulas and count no frames: `analytic` and `optimise`. `facts` describe the link, which
+ * has been planned and found sound. */
+#ifndef WATERFALL_WORKER_METHODS_METHODS_H
+#define WATERFALL_WORKER_METHODS_METHODS_H
+
+#include "worker/engine.h"
+
+/* Refuses a link for which the method has no formula. */
+bool method_check(const cJSON *link, const cJSON *method, const LinkFacts *facts, Faults *faults) __attribute__((weak));
+
+/* Returns the point's fields as a new object. */
+cJSON *method_evaluate(const cJSON *link, const cJSON *method, const LinkFacts *facts, Error *error)
+    __attribute__((weak));
+
+#endif
