@@ -1,0 +1,29 @@
+/* The worker processes on the server's own machine. They are restarted when they end, with a growing delay if they
+ * keep failing, and they never outlive the server, even one that is killed. */
+#ifndef WATERFALL_SERVER_POOL_H
+#define WATERFALL_SERVER_POOL_H
+
+#include "server/scheduler/scheduler.h"
+
+#include <uv.h>
+
+typedef struct Pool Pool;
+
+typedef struct PoolOptions {
+    uv_loop_t *loop;
+    Scheduler *scheduler;
+    unsigned workers;
+    const char *server_url;       /* such as http://127.0.0.1:8080 */
+    const char *token_file;       /* holds a worker token */
+    const char *certificate_file; /* with TLS, the server's own, which workers then pin; else NULL */
+    void (*log)(void *context, const char *message);
+    void *context;
+} PoolOptions;
+
+/* Starts the waterfall-worker that lies beside the running program. Keeps copies of the options' texts. */
+Pool *pool_create(const PoolOptions *options, Error *error);
+
+/* Ends the workers and stops using the scheduler. The pool is freed by the loop, which must run until it is idle. */
+void pool_close(Pool *pool);
+
+#endif

@@ -1,0 +1,41 @@
+/* What the scheduler is doing, for the queue and workers pages, for Prometheus and for sizing a cluster. A `viewer` is
+ * not told the id or name of another's private experiment. */
+#ifndef WATERFALL_SERVER_SCHEDULER_OVERVIEW_H
+#define WATERFALL_SERVER_SCHEDULER_OVERVIEW_H
+
+#include "server/scheduler/scheduler.h"
+
+typedef struct SchedulerFigures {
+    uint64_t workers;
+    uint64_t busy_workers;
+    uint64_t queued_experiments;
+    uint64_t running_experiments;
+    uint64_t unfinished_points;
+    double cpu_seconds_left; /* a rough estimate of the work under way */
+    bool saving_fails;       /* counts are held in memory until the store takes them again */
+
+    /* Since the server started. */
+    uint64_t leases_granted;
+    uint64_t leases_lost;
+    uint64_t reports_accepted;
+    uint64_t reports_ignored; /* late or repeated */
+    uint64_t reports_refused; /* impossible */
+    uint64_t frames_counted;
+    uint64_t frames_reused;
+    uint64_t experiments_done;
+    uint64_t experiments_failed;
+    double cpu_seconds;
+} SchedulerFigures;
+
+SchedulerFigures scheduler_figures(Scheduler *scheduler);
+
+/* The figures in Prometheus' text format, each named waterfall_... */
+void scheduler_metrics(Scheduler *scheduler, Buffer *text);
+
+/* {"workers": [...]} */
+void scheduler_workers(Scheduler *scheduler, const char *viewer, Buffer *document);
+
+/* {"workers", "busy_workers", "experiments": [...]}: what is queued or running, oldest first. */
+void scheduler_queue(Scheduler *scheduler, const char *viewer, Buffer *document);
+
+#endif

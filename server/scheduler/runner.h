@@ -1,0 +1,24 @@
+/* Runs one experiment without a server: the same scheduler on a store in memory, with threads for workers. */
+#ifndef WATERFALL_SERVER_SCHEDULER_RUNNER_H
+#define WATERFALL_SERVER_SCHEDULER_RUNNER_H
+
+#include "server/scheduler/scheduler.h"
+
+#include <cjson/cJSON.h>
+
+typedef struct RunnerOptions {
+    unsigned threads;
+    const char *owner;
+    MatrixLibrary *matrices; /* shared by the threads; may be NULL */
+
+    /* Called on the caller's thread a few times a second, with the experiment as a list shows it. Returning false
+     * cancels the experiment. May be NULL. */
+    bool (*progress)(void *context, const cJSON *summary);
+    void *context;
+} RunnerOptions;
+
+/* Takes `spec`, and appends the experiment's document once it is done, cancelled or failed. Returns false only when
+ * there is no document. */
+bool runner_run(Spec *spec, const RunnerOptions *options, Buffer *document, Error *error);
+
+#endif
