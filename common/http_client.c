@@ -1,0 +1,187 @@
+#include "common/http_client.h"
+
+#include "common/version.h"
+
+#include <cjson/cJSON.h>
+#include <curl/curl.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { LARGEST_REPLY = 512 << 20, CONNECT_TIMEOUT_MS = 10000 };
+
+struct HttpClient {
+    CURLM *transfers; /* holds the open connection, and lets a wait be interrupted */
+    CURL *curl;
+    Buffer base_url;
+    Buffer authorization;
+    int interrupt_fd;
+    char failure[CURL_ERROR_SIZE];
+};
+
+static size_t collect(char *bytes, size_t size, size_t count, void *context)
+{
+    Buffer *body = context;
+    buffer_append(body, bytes, size * count);
+    return body->failed || body->length > LARGEST_REPLY ? 0 : size * count;
+}
+
+static bool has_url_part(CURLU *url, CURLUPart part, const char *const *values, size_t count)
+{
+    char *text = NULL;
+    bool found = false;
+    if (curl_url_get(url, part, &text, 0) == CURLUE_OK)
+        for (size_t i = 0; i < count; i++)
+            found |= strcmp(text, values[i]) == 0;
+    curl_free(text);
+    return found;
+}
+
+static bool set_server(HttpClient *client, const char *server_url, Error *error)
+{
+    static const char *const schemes[] = {"http", "https"};
+    size_t length = strlen(server_url);
+    while (length > 0 && server_url[length - 1] == '/')
+        length--;
+    buffer_printf(&client->base_url, "%s%.*s/api/v1", strstr(server_url, "://") ? "" : "http://", (int)length,
+                  server_url);
+
+    CURLU *url = curl_url();
+    bool ok = length > 0 && url && curl_url_set(url, CURLUPART_URL, buffer_text(&client->base_url), 0) == CURLUE_OK &&
+              has_url_part(url, CURLUPART_SCHEME, schemes, COUNT_OF(schemes));
+    /* A proxy from the environment cannot reach this machine's own addresses. */
+    static const char *const own_hosts[] = {"127.0.0.1", "localhost", "[::1]"};
+    if (ok && has_url_part(url, CURLUPART_HOST, own_hosts, COUNT_OF(own_hosts)))
+        curl_easy_setopt(client->curl, CURLOPT_PROXY, "");
+    curl_url_cleanup(url);
+    return ok || error_set(error, "\"%s\" is not a server's address, such as http://127.0.0.1:8080", server_url);
+}
+
+static bool set_token(HttpClient *client, const char *token, Error *error)
+{
+    if (!token)
+        return true;
+    for (const char *character = token; *character; character++)
+        if (*character <= ' ' || *character > '~')
+            return error_set(error, "the token holds a space or a character that no token has");
+    buffer_printf(&client->authorization, "Authorization: Bearer %s", token);
+    return !client->authorization.failed || error_set(error, "out of memory");
+}
+
+static void set_trust(CURL *curl, const HttpClientOptions *options)
+{
+    const char *trusted = options->pinned_certificate ? options->pinned_certificate : options->ca_file;
+    if (trusted) {
+        curl_easy_setopt(curl, CURLOPT_CAINFO, trusted);
+        curl_easy_setopt(curl, CURLOPT_CAPATH, NULL);
+    }
+    if (options->pinned_certificate) {
+        curl_easy_setopt(curl, CURLOPT_SSL_VERIFYHOST, 0L);
+        curl_easy_setopt(curl, CURLOPT_PROXY, "");
+    }
+}
+
+HttpClient *http_client_create(const HttpClientOptions *options, Error *error)
+{
+    HttpClient *client = calloc(1, sizeof *client);
+    if (client) {
+        client->curl = curl_easy_init();
+        client->transfers = curl_multi_init();
+    }
+    bool ok = client && client->curl && client->transfers;
+    if (!ok)
+        error_set(error, "cannot set up libcurl");
+    if (!ok || !set_server(client, options->server_url, error) || !set_token(client, options->token, error)) {
+        http_client_destroy(client);
+        return NULL;
+    }
+    client->interrupt_fd = options->interrupt_fd;
+    set_trust(client->curl, options);
+    curl_easy_setopt(client->curl, CURLOPT_NOSIGNAL, 1L);
+    curl_easy_setopt(client->curl, CURLOPT_TCP_KEEPALIVE, 1L);
+    curl_easy_setopt(client->curl, CURLOPT_CONNECTTIMEOUT_MS, (long)CONNECT_TIMEOUT_MS);
+    curl_easy_setopt(client->curl, CURLOPT_USERAGENT, "waterfall/" WATERFALL_VERSION);
+    curl_easy_setopt(client->curl, CURLOPT_WRITEFUNCTION, collect);
+    curl_easy_setopt(client->curl, CURLOPT_ERRORBUFFER, client->failure);
+    return client;
+}
+
+void http_client_destroy(HttpClient *client)
+{
+    if (!client)
+        return;
+    curl_easy_cleanup(client->curl);
+    curl_multi_cleanup(client->transfers);
+    buffer_free(&client->base_url);
+    buffer_free(&client->authorization);
+    free(client);
+}
+
+static CURLcode transfer(HttpClient *client)
+{
+    if (curl_multi_add_handle(client->transfers, client->curl) != CURLM_OK)
+        return CURLE_OUT_OF_MEMORY;
+    struct curl_waitfd interrupt = {.fd = client->interrupt_fd, .events = CURL_WAIT_POLLIN};
+    int running = 1, queued;
+    while (curl_multi_perform(client->transfers, &running) == CURLM_OK && running && !interrupt.revents)
+        if (curl_multi_poll(client->transfers, &interrupt, client->interrupt_fd > 0, 1000, NULL) != CURLM_OK)
+            break;
+    CURLMsg *message = curl_multi_info_read(client->transfers, &queued);
+    CURLcode code = message ? message->data.result : CURLE_ABORTED_BY_CALLBACK;
+    curl_multi_remove_handle(client->transfers, client->curl);
+    return code;
+}
+
+static bool add_header(struct curl_slist **headers, const char *line)
+{
+    struct curl_slist *longer = curl_slist_append(*headers, line);
+    *headers = longer ? longer : *headers;
+    return longer;
+}
+
+static bool set_body(HttpClient *client, const HttpCall *call, struct curl_slist **headers)
+{
+    if (!call->body && strcmp(call->method, "POST") != 0)
+        return curl_easy_setopt(client->curl, CURLOPT_HTTPGET, 1L) == CURLE_OK;
+    curl_easy_setopt(client->curl, CURLOPT_POSTFIELDSIZE_LARGE, (curl_off_t)call->body_length);
+    curl_easy_setopt(client->curl, CURLOPT_POSTFIELDS, call->body ? call->body : "");
+    char type[128];
+    snprintf(type, sizeof type, "Content-Type: %s", call->content_type ? call->content_type : "application/json");
+    return add_header(headers, type);
+}
+
+bool http_client_call(HttpClient *client, const HttpCall *call, HttpReply *reply, Error *error)
+{
+    *reply = (HttpReply){0};
+    Buffer url = {0};
+    buffer_printf(&url, "%s%s", buffer_text(&client->base_url), call->path);
+    struct curl_slist *headers = NULL;
+    CURLcode code = CURLE_OUT_OF_MEMORY;
+    client->failure[0] = '\0';
+    if (!url.failed && set_body(client, call, &headers) &&
+        (!client->authorization.data || add_header(&headers, client->authorization.data))) {
+        double timeout_seconds = call->timeout_seconds > 0 ? call->timeout_seconds : 60;
+        curl_easy_setopt(client->curl, CURLOPT_URL, url.data);
+        curl_easy_setopt(client->curl, CURLOPT_CUSTOMREQUEST, call->method);
+        curl_easy_setopt(client->curl, CURLOPT_HTTPHEADER, headers);
+        curl_easy_setopt(client->curl, CURLOPT_WRITEDATA, &reply->body);
+        curl_easy_setopt(client->curl, CURLOPT_TIMEOUT_MS, (long)(1000 * timeout_seconds));
+        code = transfer(client);
+        curl_easy_getinfo(client->curl, CURLINFO_RESPONSE_CODE, &reply->status);
+    }
+    curl_slist_free_all(headers);
+    buffer_free(&url);
+    reply->untrusted = code == CURLE_PEER_FAILED_VERIFICATION || code == CURLE_SSL_CACERT_BADFILE;
+    return code == CURLE_OK || error_set(error, "%s", client->failure[0] ? client->failure : curl_easy_strerror(code));
+}
+
+bool http_reply_error(const HttpReply *reply, Error *error)
+{
+    cJSON *problem = cJSON_Parse(buffer_text(&reply->body));
+    const char *detail = cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(problem, "detail"));
+    if (detail)
+        error_set(error, "%s", detail);
+    else
+        error_set(error, "the server replied with HTTP status %ld", reply->status);
+    cJSON_Delete(problem);
+    return false;
+}

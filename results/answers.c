@@ -1,0 +1,258 @@
+#include "results/answers.h"
+
+#include "results/intervals.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* One point, with its rate and limits as natural logarithms. Limits are NaN where the source gave no counts. */
+typedef struct Reading {
+    double db;
+    double rate;
+    double low;
+    double high;
+} Reading;
+
+typedef struct Readings {
+    Reading *items; /* by rising SNR */
+    int count;
+} Readings;
+
+typedef enum Edge { LOWER_EDGE, UPPER_EDGE } Edge;
+
+bool question_check(const Question *question, Error *error)
+{
+    if (strcmp(question->metric, "bler") != 0 && strcmp(question->metric, "ber") != 0)
+        return error_set(error, "the metric must be bler or ber");
+    if (strcmp(question->axis, "snr_db") != 0 && strcmp(question->axis, "ebn0_db") != 0)
+        return error_set(error, "the axis must be snr_db or ebn0_db");
+    if (!(question->target > 0 && question->target < 1))
+        return error_set(error, "the target must lie between 0 and 1");
+    return true;
+}
+
+/* NaN if there is none. */
+static double number_at(const cJSON *object, const char *key)
+{
+    return cJSON_GetNumberValue(cJSON_GetObjectItemCaseSensitive(object, key));
+}
+
+static const char *text_at(const cJSON *object, const char *key)
+{
+    const char *text = cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(object, key));
+    return text ? text : "";
+}
+
+static double rate_of(const cJSON *point, bool is_ber)
+{
+    double rate = number_at(point, is_ber ? "ber" : "bler");
+    if (!isnan(rate))
+        return rate;
+    return number_at(point, is_ber ? "bit_errors" : "block_errors") / number_at(point, is_ber ? "bits" : "frames");
+}
+
+static Interval limits_of(const cJSON *point, bool is_ber, double rate)
+{
+    const cJSON *given = cJSON_GetObjectItemCaseSensitive(point, is_ber ? "ber_ci" : "bler_ci");
+    Interval limits = {cJSON_GetNumberValue(cJSON_GetArrayItem(given, 0)),
+                       cJSON_GetNumberValue(cJSON_GetArrayItem(given, 1))};
+    if (limits.low >= 0 && limits.low <= rate && rate <= limits.high)
+        return limits;
+    if (strcmp(text_at(point, "stop_reason"), "formula") == 0)
+        return (Interval){rate, rate};
+
+    double frames = number_at(point, "frames"), errors = number_at(point, "block_errors");
+    if (!(frames >= 1 && frames < 1e19 && errors >= 0 && errors <= frames && errors == floor(errors)))
+        return (Interval){NAN, NAN};
+    if (!is_ber || errors == 0 || rate < 1e-19)
+        return interval_binomial(errors, frames);
+    /* The bursts' sizes were not recorded. Exponentially distributed ones double the variance. */
+    return interval_binomial(errors / 2, errors / 2 / rate);
+}
+
+static int compare_readings(const void *left, const void *right)
+{
+    const Reading *a = left, *b = right;
+    return a->db != b->db ? (a->db > b->db) - (a->db < b->db) : (a->rate < b->rate) - (a->rate > b->rate);
+}
+
+static bool read_curve(const cJSON *curve, const Question *question, Readings *readings, Error *error)
+{
+    const char *parameter = text_at(curve, "parameter");
+    if (parameter[0] && strcmp(parameter, "snr_db") != 0 && strcmp(parameter, "ebn0_db") != 0)
+        return error_set(error, "the curve sweeps %s, not the SNR", parameter);
+    const cJSON *points = cJSON_GetObjectItemCaseSensitive(curve, "points"), *point;
+    readings->items = calloc((size_t)cJSON_GetArraySize(points) + 1, sizeof(Reading));
+    if (!readings->items)
+        return error_set(error, "out of memory");
+
+    bool is_ber = strcmp(question->metric, "ber") == 0;
+    cJSON_ArrayForEach(point, points)
+    {
+        double db = number_at(point, question->axis), rate = rate_of(point, is_ber);
+        if (!isfinite(db) || !(rate >= 0 && rate <= 1))
+            continue;
+        Interval limits = limits_of(point, is_ber, rate);
+        readings->items[readings->count++] = (Reading){db, log(rate), log(limits.low), log(limits.high)};
+    }
+    qsort(readings->items, (size_t)readings->count, sizeof(Reading), compare_readings);
+    return readings->count >= 2 ||
+           error_set(error, "the curve has fewer than two points with %s and %s", question->axis, question->metric);
+}
+
+/* An edge of the confidence band at `share` of the way from one point to the next. The two points' errors are
+ * independent, so their distances from the estimate add in squares. */
+static double band(const Reading *from, const Reading *to, double share, Edge edge)
+{
+    if (edge == UPPER_EDGE && (isinf(from->rate) || isinf(to->rate)))
+        return (1 - share) * from->high + share * to->high;
+    double rate = (1 - share) * from->rate + share * to->rate;
+    if (edge == UPPER_EDGE)
+        return rate + hypot((1 - share) * (from->high - from->rate), share * (to->high - to->rate));
+    return rate - hypot((1 - share) * (from->rate - from->low), share * (to->rate - to->low));
+}
+
+/* Where the edge falls through `level`, given that it does so between the two points. */
+static double band_crossing(const Reading *from, const Reading *to, double level, Edge edge)
+{
+    double above = 0, below = 1;
+    for (int halving = 0; halving < 40; halving++) {
+        double middle = (above + below) / 2;
+        *(band(from, to, middle, edge) > level ? &above : &below) = middle;
+    }
+    return from->db + above * (to->db - from->db);
+}
+
+static double low_limit(const Readings *readings, int before, double level)
+{
+    for (int i = before; i >= 0 && !isnan(readings->items[i].low + readings->items[i + 1].low); i--)
+        if (readings->items[i].low >= level)
+            return band_crossing(&readings->items[i], &readings->items[i + 1], level, LOWER_EDGE);
+    return NAN;
+}
+
+static double high_limit(const Readings *readings, int before, double level)
+{
+    for (int i = before; i + 1 < readings->count && !isnan(readings->items[i].high + readings->items[i + 1].high); i++)
+        if (readings->items[i + 1].high <= level)
+            return band_crossing(&readings->items[i], &readings->items[i + 1], level, UPPER_EDGE);
+    return NAN;
+}
+
+/* How far the crossing at `db` would move if the curve bent through `third` in place of running straight. */
+static double bend_shift_db(const Reading *from, const Reading *to, const Reading *third, double db)
+{
+    double slope = (to->rate - from->rate) / (to->db - from->db);
+    double bend = ((third->rate - from->rate) / (third->db - from->db) - slope) / (third->db - to->db);
+    double shift = -bend * (db - from->db) * (db - to->db) / slope;
+    return isfinite(shift) ? fmax(from->db - db, fmin(to->db - db, shift)) : 0;
+}
+
+/* With many errors and wide steps, the straight line is a greater doubt than the counts. */
+static void allow_for_bend(const Readings *readings, int before, Answer *answer)
+{
+    const Reading *from = &readings->items[before], *to = from + 1;
+    double left = before > 0 ? bend_shift_db(from, to, from - 1, answer->db) : 0;
+    double right = before + 2 < readings->count ? bend_shift_db(from, to, to + 1, answer->db) : 0;
+    answer->low_db += fmin(0, fmin(left, right));
+    answer->high_db += fmax(0, fmax(left, right));
+}
+
+static bool find_crossing(const Readings *readings, double target, Answer *answer, Error *error)
+{
+    double level = log(target);
+    for (int i = 0; i + 1 < readings->count; i++) {
+        const Reading *from = &readings->items[i], *to = from + 1;
+        if (from->rate < level || to->rate > level || from->rate == to->rate)
+            continue;
+        if (isinf(to->rate))
+            return error_set(error, "the point at %g dB has no errors: add points before it, or frames", to->db);
+        answer->db = from->db + (to->db - from->db) * (from->rate - level) / (from->rate - to->rate);
+        answer->low_db = low_limit(readings, i, level);
+        answer->high_db = high_limit(readings, i, level);
+        allow_for_bend(readings, i, answer);
+        return true;
+    }
+    const Reading *first = readings->items, *last = first + readings->count - 1;
+    if (first->rate < level)
+        return error_set(error, "the curve is already below %g at %g dB: add points before that", target, first->db);
+    return error_set(error, "the curve has not fallen to %g by %g dB: add points beyond that", target, last->db);
+}
+
+bool answer_required_snr(const cJSON *curve, const Question *question, Answer *answer, Error *error)
+{
+    *answer = (Answer){NAN, NAN, NAN};
+    Readings readings = {0};
+    bool found = question_check(question, error) && read_curve(curve, question, &readings, error) &&
+                 find_crossing(&readings, question->target, answer, error);
+    free(readings.items);
+    return found;
+}
+
+Answer answer_gain(const Answer *curve, const Answer *reference)
+{
+    double gain = reference->db - curve->db;
+    return (Answer){gain, gain - hypot(reference->db - reference->low_db, curve->high_db - curve->db),
+                    gain + hypot(reference->high_db - reference->db, curve->db - curve->low_db)};
+}
+
+static cJSON *number_or_null(double value)
+{
+    return isfinite(value) ? cJSON_CreateNumber(value) : cJSON_CreateNull();
+}
+
+static bool add_answer(cJSON *row, const char *key, const char *interval_key, const Answer *answer)
+{
+    if (!cJSON_AddItemToObjectCS(row, key, number_or_null(answer->db)))
+        return false;
+    if (isnan(answer->db))
+        return cJSON_AddNullToObject(row, interval_key);
+    cJSON *limits = cJSON_AddArrayToObject(row, interval_key);
+    return limits && cJSON_AddItemToArray(limits, number_or_null(answer->low_db)) &&
+           cJSON_AddItemToArray(limits, number_or_null(answer->high_db));
+}
+
+/* `reference` is NULL for the reference curve itself, whose gain is exactly 0. */
+static bool add_row(cJSON *rows, const cJSON *curve, const Question *question, const Answer *reference)
+{
+    Answer required;
+    Error reason;
+    bool found = answer_required_snr(curve, question, &required, &reason);
+    Answer gain = reference ? answer_gain(&required, reference) : found ? (Answer){0, 0, 0} : required;
+    cJSON *row = cJSON_CreateObject();
+    return cJSON_AddItemToArray(rows, row) && cJSON_AddStringToObject(row, "label", text_at(curve, "label")) &&
+           add_answer(row, "required_db", "required_ci", &required) && add_answer(row, "gain_db", "gain_ci", &gain) &&
+           (found ? cJSON_AddNullToObject(row, "reason") : cJSON_AddStringToObject(row, "reason", reason.message));
+}
+
+cJSON *answers_document(const cJSON *curves, const Question *question, int reference, Error *error)
+{
+    if (!question_check(question, error))
+        return NULL;
+    const cJSON *reference_curve = cJSON_GetArrayItem(curves, reference), *curve;
+    if (!reference_curve) {
+        error_set(error, "there is no curve %d to compare with: the %d curves are numbered from 0", reference,
+                  cJSON_GetArraySize(curves));
+        return NULL;
+    }
+    Answer baseline;
+    answer_required_snr(reference_curve, question, &baseline, NULL);
+
+    cJSON *document = cJSON_CreateObject();
+    bool ok = cJSON_AddStringToObject(document, "metric", question->metric) &&
+              cJSON_AddNumberToObject(document, "target", question->target) &&
+              cJSON_AddStringToObject(document, "axis", question->axis) &&
+              cJSON_AddNumberToObject(document, "reference", reference);
+    cJSON *rows = cJSON_AddArrayToObject(document, "curves");
+    cJSON_ArrayForEach(curve, curves)
+    {
+        ok = ok && rows && add_row(rows, curve, question, curve == reference_curve ? NULL : &baseline);
+    }
+    if (ok)
+        return document;
+    cJSON_Delete(document);
+    error_set(error, "out of memory");
+    return NULL;
+}

@@ -1,0 +1,28 @@
+/* Two-sided 95% confidence intervals for what frames count. docs/statistics.md gives the methods and their coverage. */
+#ifndef WATERFALL_RESULTS_INTERVALS_H
+#define WATERFALL_RESULTS_INTERVALS_H
+
+#include "common/tally.h"
+
+/* The 97.5% quantile of the standard normal distribution. */
+#define NORMAL_QUANTILE 1.959963984540054
+
+typedef struct Interval {
+    double low;
+    double high;
+} Interval;
+
+/* Clopper and Pearson's interval. The counts need not be whole; without trials it is [0, 1]. */
+Interval interval_binomial(double events, double trials);
+
+Interval interval_bler(const Tally *tally);
+
+/* From the variance of the bit errors per frame, since they come in bursts. */
+Interval interval_ber(const Tally *tally, uint64_t bits_per_frame);
+
+/* How many independent bits would give the BER the variance that was measured. Needs at least one frame. */
+double effective_bits(const Tally *tally, uint64_t bits_per_frame);
+
+Interval interval_transmissions(const Tally *tally, unsigned max_transmissions);
+
+#endif
