@@ -1,0 +1,25 @@
+/* A simulation's running totals at every checkpoint so far, and at its end. Any stop rule can be replayed on it, with
+ * the outcome of a fresh run. Start from `History history = {0}`. */
+#ifndef WATERFALL_SERVER_SCHEDULER_HISTORY_H
+#define WATERFALL_SERVER_SCHEDULER_HISTORY_H
+
+#include "common/buffer.h"
+#include "common/tally.h"
+
+typedef struct History {
+    Tally *marks;
+    size_t count;
+    size_t capacity;
+} History;
+
+/* `total` must not lie beyond the next checkpoint. Fails only for lack of memory. */
+bool history_append(History *history, const Tally *total);
+void history_free(History *history);
+
+/* The stored form: the number of counters, then each mark's growth in each counter, all as LEB128 numbers. */
+void history_encode(const History *history, Buffer *bytes);
+
+/* Fails, leaving `history` empty, on bytes that are cut short or that skip a checkpoint. */
+bool history_decode(const void *bytes, size_t length, History *history);
+
+#endif
