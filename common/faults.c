@@ -48,6 +48,14 @@ void faults_warn(Faults *faults, const char *pointer, const char *format, ...)
     va_end(arguments);
 }
 
+bool faults_to_error(const Faults *faults, Error *error)
+{
+    for (size_t i = 0; i < faults->count; i++)
+        if (!faults->items[i].is_warning)
+            return error_set(error, "%s: %s", faults->items[i].pointer, faults->items[i].detail);
+    return error_set(error, "There is not enough memory.");
+}
+
 void faults_free(Faults *faults)
 {
     for (size_t i = 0; i < faults->count; i++) {

@@ -24,6 +24,9 @@ typedef struct Faults {
 /* Always returns false, for `return faults_add(...)`. */
 bool faults_add(Faults *faults, const char *pointer, const char *format, ...) PRINTF_LIKE(3);
 void faults_warn(Faults *faults, const char *pointer, const char *format, ...) PRINTF_LIKE(3);
+
+/* Puts the first fault that is no warning into `error`. Always returns false. */
+bool faults_to_error(const Faults *faults, Error *error);
 void faults_free(Faults *faults);
 
 #endif

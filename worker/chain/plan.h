@@ -82,7 +82,9 @@ typedef struct Plan {
     /* Set by the channel, the channel knowledge and the impairments. */
     Fading fading;
     size_t pilot_symbols;
-    float tx_noise; /* variance at each antenna */
+    bool imperfect_csi;
+    double phase_drift; /* variance that phase noise adds from one symbol to the next, in rad^2 */
+    float tx_noise;     /* variance at each antenna */
 
     /* Any stage may ask for these. */
     Extent extent;
@@ -97,10 +99,11 @@ typedef struct Plan {
 
     /* Each stage adds what its larger buffers will take. */
     double bytes;
-    double bytes_per_lane;  /* for buffers that hold one group */
-    double bytes_per_frame; /* for buffers that hold all frames of the batch */
+    double bytes_per_lane;         /* for buffers that hold one group */
+    double bytes_per_frame;        /* for buffers that hold all frames of the batch */
+    size_t tile_floats_per_vector; /* for buffers that hold one tile, in each lane */
 
-    /* Worked out last, for `create`. */
+    /* Worked out once the stages before the receiver have planned. */
     size_t vectors;      /* in a frame, with filler */
     size_t uses;         /* in a frame, with pilots */
     size_t tile_vectors; /* the most in a tile */
@@ -109,7 +112,7 @@ typedef struct Plan {
     bool real_signal;  /* and all imaginary parts are left at 0, since BPSK does not use them */
     double bits_per_use, snr_db, ebn0_db;
     float noise_variance; /* at each receive antenna: tx / snr */
-    uint64_t key;
+    double stated_snr_db; /* whichever of the two the link gives */
 } Plan;
 
 /* Plans `link`, adding the defaults that stages compute to it. The plan refers to `link` and `faults`. */
@@ -117,10 +120,17 @@ bool plan_link(Plan *plan, cJSON *link, MatrixLibrary *matrices, Faults *faults)
 
 /* Another stage's parameters, by the family's key in the link. */
 Params plan_params(const Plan *plan, const char *family);
+Params plan_family_params(const Plan *plan, Family family);
 
 void plan_need_extent(Plan *plan, Extent extent);
 
 /* The frame's data, in whole symbols. Valid once the waveform has planned. */
 size_t plan_data_symbols(const Plan *plan);
+
+/* Which of the frame's channel draws a use sees. Two uses with the same number have the same channel. */
+size_t plan_draw_of_use(const Plan *plan, size_t use);
+
+/* Whether the channel stays the same throughout each symbol, as a waveform in the time domain needs. */
+bool plan_fades_by_symbols(const Plan *plan);
 
 #endif

@@ -65,6 +65,14 @@ typedef struct Tile {
     Mask singular; /* set the lanes whose channel could not be inverted */
 } Tile;
 
+/* The data use, within a tile, that carries the given slot of a vector. The slots are in consecutive symbols. */
+static inline size_t tile_use_of_vector(const Plan *plan, size_t vector, size_t slot)
+{
+    if (plan->span == 1)
+        return vector;
+    return (vector / plan->subcarriers * plan->span + slot) * plan->subcarriers + vector % plan->subcarriers;
+}
+
 /* Each may be NULL. For each tile the chain calls, in this order,
  *     foresee:  channel, csi, transmission
  *     send:     precoder, transmission, csi, impairments, waveform (which passes the signal through the channel)

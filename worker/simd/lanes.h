@@ -64,6 +64,15 @@ KERNEL Lanes lanes_select(Mask mask, Lanes if_true, Lanes if_false)
     return (Lanes)ints_select(mask, (Ints)if_true, (Ints)if_false);
 }
 
+KERNEL Ints ints_max(Ints a, Ints b)
+{
+#if LANES > 4
+    return (Ints)X86(max_epi32)((X86Integers)a, (X86Integers)b);
+#else
+    return ints_select(a > b, a, b);
+#endif
+}
+
 /* Both return `b` if either is NaN. */
 KERNEL Lanes lanes_min(Lanes a, Lanes b)
 {

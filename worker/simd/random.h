@@ -30,6 +30,12 @@ typedef struct Draw {
     unsigned transmission;
 } Draw;
 
+/* Which group of their block the frames are. */
+static inline size_t draw_group(const Draw *draw)
+{
+    return draw->first_frame % 64 / LANES;
+}
+
 /* The key of a point. `snr_db` is the SNR or Eb/N0 as the link states it. */
 uint64_t random_key(uint32_t seed, double snr_db);
 

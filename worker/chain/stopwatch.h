@@ -1,0 +1,31 @@
+/* Splits the chain's time among its steps, when the engine is profiled. */
+#ifndef WATERFALL_WORKER_CHAIN_STOPWATCH_H
+#define WATERFALL_WORKER_CHAIN_STOPWATCH_H
+
+#include "worker/engine.h"
+
+#include <time.h>
+
+typedef struct Stopwatch {
+    double *seconds; /* [step]; NULL while it is off */
+    struct timespec last;
+} Stopwatch;
+
+static inline void stopwatch_start(Stopwatch *watch)
+{
+    if (watch->seconds)
+        clock_gettime(CLOCK_MONOTONIC, &watch->last);
+}
+
+/* Charges the time since the last lap, or the start, to `step`. */
+static inline void stopwatch_lap(Stopwatch *watch, Step step)
+{
+    if (!watch->seconds)
+        return;
+    struct timespec before = watch->last;
+    stopwatch_start(watch);
+    watch->seconds[step] +=
+        (double)(watch->last.tv_sec - before.tv_sec) + 1e-9 * (double)(watch->last.tv_nsec - before.tv_nsec);
+}
+
+#endif

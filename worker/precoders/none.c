@@ -1,0 +1,3 @@
+#include "worker/chain/stage.h"
+
+const Stage no_precoder = {0};
