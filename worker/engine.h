@@ -24,6 +24,10 @@ typedef struct LinkFacts {
     double bits_per_use; /* information bits per charged channel use, in one transmission */
     double snr_db;
     double ebn0_db;
+    double line_of_sight; /* share of the channel's power that does not fade */
+    bool memoryless;      /* each vector of symbols sees an independent channel, or nothing fades */
+    bool correlated;      /* antennas */
+    bool distorts;        /* more than the channel and Gaussian noise acts on the signal */
     bool portable; /* false when FFTW or OpenBLAS works on each frame: unlike processors may then count differently */
 } LinkFacts;
 

@@ -26,7 +26,9 @@ struct Chain {
 static bool check(cJSON *link, MatrixLibrary *matrices, LinkFacts *facts, Faults *faults)
 {
     Plan plan;
-    if (!plan_link(&plan, link, matrices, faults))
+    bool sound = plan_link(&plan, link, matrices, faults);
+    plan_release(&plan);
+    if (!sound)
         return false;
     *facts = (LinkFacts){
         .information_bits = plan.information_bits,
@@ -35,6 +37,11 @@ static bool check(cJSON *link, MatrixLibrary *matrices, LinkFacts *facts, Faults
         .bits_per_use = plan.bits_per_use,
         .snr_db = plan.snr_db,
         .ebn0_db = plan.ebn0_db,
+        .line_of_sight = plan.fading.line_of_sight,
+        .memoryless =
+            plan.fading.line_of_sight == 1 || (plan.fading.coherence > 0 && plan.fading.coherence <= plan.span),
+        .correlated = plan.fading.correlated,
+        .distorts = plan.distorts,
         .portable = plan.portable,
     };
     return true;

@@ -47,6 +47,7 @@ void link_destroy(Link *link)
     for (Family family = 0; family < FAMILIES; family++)
         if (link->states[family] && link->plan.stages[family]->destroy)
             link->plan.stages[family]->destroy(link->states[family]);
+    plan_release(&link->plan);
     arena_free(&link->arena);
     faults_free(&link->faults);
     cJSON_Delete(link->json);

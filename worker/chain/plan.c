@@ -1,6 +1,8 @@
 #include "worker/chain/plan.h"
 
+#include "matrix/matrix.h"
 #include "worker/chain/stage.h"
+#include "worker/codes/nr_ldpc/mcs.h"
 
 #include <math.h>
 #include <string.h>
@@ -32,11 +34,6 @@ static const struct {
 #undef STAGE
 };
 
-static size_t divide_up(size_t a, size_t b)
-{
-    return (a + b - 1) / b;
-}
-
 Params plan_params(const Plan *plan, const char *family)
 {
     return params_child(&plan->link, family);
@@ -61,6 +58,11 @@ static size_t data_vectors(const Plan *plan)
 size_t plan_data_symbols(const Plan *plan)
 {
     return divide_up(data_vectors(plan), plan->subcarriers) * plan->span;
+}
+
+float plan_assumed_noise(const Plan *plan)
+{
+    return plan->noise_variance + plan->rx_distortion * ((float)plan->tx + plan->noise_variance);
 }
 
 static size_t frame_symbols(const Plan *plan)
@@ -105,8 +107,27 @@ static bool choose_stages(Plan *plan)
     return true;
 }
 
+static bool plan_mcs(Plan *plan)
+{
+    Params mcs = plan_params(plan, "mcs");
+    const char *modulation;
+    Error error;
+    if (plan->stages[FAMILY_CODE] != &nr_ldpc_code)
+        return param_refuse(&mcs, NULL,
+                            "An MCS is for the nr_ldpc code. With other codes, give the modulation and code.n.");
+    if (!nr_mcs(param_size(&mcs, "table"), param_size(&mcs, "index"), &modulation, &plan->code_rate, &error))
+        return param_refuse(&mcs, "index", "%s", error.message);
+    param_default_text(&plan->link, "modulation", modulation);
+    if (!param_is(&plan->link, "modulation", modulation))
+        return param_refuse(&plan->link, "modulation", "This MCS uses %s. Remove the modulation, or the MCS.",
+                            modulation);
+    return true;
+}
+
 static bool plan_modulation(Plan *plan)
 {
+    if (param_has(&plan->link, "mcs") && !plan_mcs(plan))
+        return false;
     param_default_text(&plan->link, "modulation", "bpsk");
     plan->constellation = constellation_named(param_text(&plan->link, "modulation"));
     return plan->constellation || param_refuse(&plan->link, "modulation", "This engine has no such modulation.");
@@ -235,6 +256,12 @@ static bool plan_air(Plan *plan)
                             "subcarriers of a symbol. Make coherence a multiple of %zu, or use a multipath channel.",
                             plan->subcarriers * uses_drawn_together(plan));
     return true;
+}
+
+void plan_release(Plan *plan)
+{
+    matrix_release(plan->matrix);
+    plan->matrix = NULL;
 }
 
 bool plan_link(Plan *plan, cJSON *link, MatrixLibrary *matrices, Faults *faults)

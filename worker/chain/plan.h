@@ -83,8 +83,9 @@ typedef struct Plan {
     Fading fading;
     size_t pilot_symbols;
     bool imperfect_csi;
-    double phase_drift; /* variance that phase noise adds from one symbol to the next, in rad^2 */
-    float tx_noise;     /* variance at each antenna */
+    float rx_distortion; /* that the receiver counts as noise, relative to the received power */
+    double phase_drift;  /* variance that phase noise adds from one symbol to the next, in rad^2 */
+    float tx_noise;      /* variance at each antenna */
 
     /* Any stage may ask for these. */
     Extent extent;
@@ -115,8 +116,21 @@ typedef struct Plan {
     double stated_snr_db; /* whichever of the two the link gives */
 } Plan;
 
+static inline size_t divide_up(size_t a, size_t b)
+{
+    return (a + b - 1) / b;
+}
+
+static inline size_t smaller(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
 /* Plans `link`, adding the defaults that stages compute to it. The plan refers to `link` and `faults`. */
 bool plan_link(Plan *plan, cJSON *link, MatrixLibrary *matrices, Faults *faults);
+
+/* Lets go of the plan's matrix. Call it after plan_link, whether that succeeded or not. */
+void plan_release(Plan *plan);
 
 /* Another stage's parameters, by the family's key in the link. */
 Params plan_params(const Plan *plan, const char *family);
@@ -126,6 +140,9 @@ void plan_need_extent(Plan *plan, Extent extent);
 
 /* The frame's data, in whole symbols. Valid once the waveform has planned. */
 size_t plan_data_symbols(const Plan *plan);
+
+/* The noise and distortion that the receiver reckons with at each antenna. */
+float plan_assumed_noise(const Plan *plan);
 
 /* Which of the frame's channel draws a use sees. Two uses with the same number have the same channel. */
 size_t plan_draw_of_use(const Plan *plan, size_t use);

@@ -74,13 +74,16 @@ static inline size_t tile_use_of_vector(const Plan *plan, size_t vector, size_t 
 }
 
 /* Each may be NULL. For each tile the chain calls, in this order,
- *     foresee:  channel, csi, transmission
+ *     foresee:  channel, waveform, csi, transmission
  *     send:     precoder, transmission, csi, impairments, waveform (which passes the signal through the channel)
  *     receive:  waveform, impairments, csi, transmission, precoder */
 typedef struct AirCalls {
     void (*foresee)(void *self, Tile *tile);
     void (*send)(void *self, Tile *tile);
     void (*receive)(void *self, Tile *tile);
+    /* For a precoder that measures its own power. After creation it gets the first tile of one group after another,
+     * foreseen and with random symbols, until it returns false. The draws are the same for every seed. */
+    bool (*calibrate)(void *self, Tile *tile);
 } AirCalls;
 
 /* One call of a detector, for some vectors of one group. Bits are in the order [vector][stream][bit of the symbol]. */

@@ -49,13 +49,13 @@ void propagate(const Plan *plan, Tile *tile)
         add_response(tile->uses, plan->rx, plan->tx, tile->response, sent, received);
 }
 
-void add_tx_noise(const Plan *plan, Tile *tile)
+void add_tx_noise(const Plan *plan, float variance, Tile *tile)
 {
     Complex noise[RUN];
-    size_t total = plan->tx_noise > 0 ? tile->uses * plan->tx : 0;
+    size_t total = variance > 0 ? tile->uses * plan->tx : 0;
     for (size_t done = 0; done < total; done += RUN) {
         size_t count = total - done < RUN ? total - done : RUN;
-        random_complex(&tile->draw, RANDOM_TX_NOISE, tile->first_use * plan->tx + done, count, plan->tx_noise, noise);
+        random_complex(&tile->draw, RANDOM_TX_NOISE, tile->first_use * plan->tx + done, count, variance, noise);
         for (size_t i = 0; i < count; i++)
             tile->sent[done + i] = complex_add(tile->sent[done + i], noise[i]);
     }

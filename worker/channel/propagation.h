@@ -8,7 +8,7 @@
  */
 void propagate(const Plan *plan, Tile *tile);
 
-/* sent += the Gaussian transmitter noise of the plan, if it has any. */
-void add_tx_noise(const Plan *plan, Tile *tile);
+/* sent += Gaussian transmitter noise, unless its variance is 0. */
+void add_tx_noise(const Plan *plan, float variance, Tile *tile);
 
 #endif

@@ -12,7 +12,8 @@ static bool plan_impairments(Plan *plan, const Params *params)
 
 static void send(void *self, Tile *tile)
 {
-    add_tx_noise(self, tile);
+    const Plan *plan = self;
+    add_tx_noise(plan, plan->tx_noise, tile);
 }
 
 const Stage impairments_stage = {.plan = plan_impairments, .air = {.send = send}};
