@@ -1,6 +1,6 @@
 /* Matrices that need no file:
  *
- *     wifi-N-R              the 802.11n codes: N is 648, 1296 or 1944, and R is 1/2, 2/3, 3/4 or 5/6
+ *     wifi-N-R              the 802.11n codes: N is 648, 1296 or 1944, and R is 1of2, 2of3, 3of4 or 5of6
  *     peg-N-DV-DC[-SEED]    N columns of degree DV and rows of degree DC, by progressive edge growth
  *
  * A name always means the same matrix, since stored results refer to it. */

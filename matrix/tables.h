@@ -1,0 +1,17 @@
+/* The matrix formats that are tables, with one row on each line. `lines` is at the first line that has a field. */
+#ifndef WATERFALL_MATRIX_TABLES_H
+#define WATERFALL_MATRIX_TABLES_H
+
+#include "matrix/lines.h"
+#include "matrix/matrix.h"
+
+/* A header of block columns, block rows and Z; the shifts; and optionally a row that says which columns are sent. */
+bool quasi_cyclic_read(Lines lines, MatrixDraft *draft, Error *error);
+
+/* Rows of 0 and 1, with or without separators. */
+bool dense_read(Lines lines, MatrixDraft *draft, Error *error);
+
+/* Whether this line could be a row of a dense table. */
+bool is_dense_row(Lines lines);
+
+#endif
