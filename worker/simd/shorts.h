@@ -1,5 +1,5 @@
 /* 16-bit numbers for two groups of frames at once, for the decoders. As in lanes.h, every instruction set gives the
- * same bits. C's + and - wrap around; shorts_add and shorts_sub saturate. */
+ * same bits. shorts_add and shorts_sub saturate. */
 #ifndef WATERFALL_WORKER_SIMD_SHORTS_H
 #define WATERFALL_WORKER_SIMD_SHORTS_H
 
@@ -8,6 +8,7 @@
 #define SHORT_LANES (2 * LANES)
 
 typedef int16_t Shorts __attribute__((vector_size(4 * LANES)));
+typedef uint16_t UnsignedShorts __attribute__((vector_size(4 * LANES)));
 
 #ifdef X86
 #define SHORTS_OPERATION(x86, neon, a, b) (Shorts) X86(x86)((X86Integers)(a), (X86Integers)(b))
@@ -28,6 +29,23 @@ KERNEL Shorts shorts_add(Shorts a, Shorts b)
 KERNEL Shorts shorts_sub(Shorts a, Shorts b)
 {
     return SHORTS_OPERATION(subs_epi16, vqsubq_s16, a, b);
+}
+
+/* For operands that cannot overflow. They are cheaper than the saturating ones, and unlike C's signed operators,
+ * the sanitizer does not take them apart lane by lane. */
+KERNEL Shorts shorts_wrapping_add(Shorts a, Shorts b)
+{
+    return (Shorts)((UnsignedShorts)a + (UnsignedShorts)b);
+}
+
+KERNEL Shorts shorts_wrapping_sub(Shorts a, Shorts b)
+{
+    return (Shorts)((UnsignedShorts)a - (UnsignedShorts)b);
+}
+
+KERNEL Shorts shorts_wrapping_mul(Shorts a, Shorts b)
+{
+    return (Shorts)((UnsignedShorts)a * (UnsignedShorts)b);
 }
 
 KERNEL Shorts shorts_min(Shorts a, Shorts b)

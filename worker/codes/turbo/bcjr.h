@@ -1,0 +1,216 @@
+/* One pass of the BCJR algorithm over a constituent code, for any arithmetic. The file that includes this first defines
+ * Metric, Units, the metric_ functions and the two limits.
+ *
+ * Metrics are costs, -ln P. A branch costs the LLRs of the ones that it carries, so a quarter of them cost nothing.
+ *
+ * The forward costs of a long block would not fit the cache. A first run keeps them only at the start of each window;
+ * the backward run then computes them again, one window at a time. The result is exactly that of one long window. */
+#ifndef WATERFALL_WORKER_CODES_TURBO_BCJR_H
+#define WATERFALL_WORKER_CODES_TURBO_BCJR_H
+
+#include "worker/codes/turbo/code.h"
+
+/* Costs are normalised once in a stride. */
+enum { STATES = 8, STRIDE = 4, WINDOW = 32 };
+
+_Static_assert(WINDOW <= (int)TURBO_LOOKAHEAD, "prefetching reads one window ahead");
+
+typedef struct Costs {
+    Metric of[STATES];
+} Costs;
+
+typedef struct Pass {
+    Units units;
+    Metric extrinsic_factor;
+    size_t steps;
+    const uint32_t *inputs;   /* [step]: the slot of its input bit */
+    const Metric *systematic; /* [slot]: from the channel */
+    const Metric *parity;     /* [step] */
+    Metric *exchanged;        /* [slot]: channel plus prior. The pass replaces the prior by its scaled extrinsic LLR */
+    Costs *checkpoints;       /* [window] */
+    uint32_t *decisions;      /* [information bit], a bit for each lane; or NULL */
+    Metric *input_posterior;  /* [slot], or NULL */
+    Metric *parity_posterior; /* [step], with input_posterior */
+} Pass;
+
+/* Known only if the pass made decisions. */
+typedef struct Confidence {
+    Metric weakest;   /* the least magnitude of an input's posterior LLR */
+    uint32_t changed; /* the lanes in which a decision changed */
+} Confidence;
+
+/* The cost of either of two events. */
+KERNEL Metric either(const Units *log_map, Metric a, Metric b)
+{
+    Metric least = metric_min(a, b);
+    return log_map ? metric_sub(least, metric_correction(log_map, metric_abs(metric_sub(a, b)))) : least;
+}
+
+/* A branch's label is its input bit plus twice its parity bit. Butterfly j leads from the states 2j and 2j + 1 to the
+ * states j and j + 4. Its straight branches have the label j, and its crossing ones the complement. */
+typedef struct Branches {
+    Metric cost[4];
+} Branches;
+
+KERNEL Branches branches_at(const Pass *pass, size_t step)
+{
+    Metric input = pass->exchanged[pass->inputs[step]], parity = pass->parity[step];
+    return (Branches){{metric_splat(0), input, parity, metric_add(input, parity)}};
+}
+
+KERNEL Metric along(const Branches *branches, int label, Metric cost)
+{
+    return label == 0 ? cost : metric_add(cost, branches->cost[label]);
+}
+
+/* The trellis starts and ends in state 0. No path can make up the handicap of the others. */
+KERNEL Costs terminal_costs(void)
+{
+    Costs costs = {{metric_splat(0)}};
+#pragma GCC unroll 8
+    for (int state = 1; state < STATES; state++)
+        costs.of[state] = metric_splat(3 * (INPUT_LIMIT + CHANNEL_LIMIT));
+    return costs;
+}
+
+/* State by state, since a copy of the whole would take the costs out of their registers. */
+KERNEL void copy_costs(Costs *to, const Costs *from)
+{
+#pragma GCC unroll 8
+    for (int state = 0; state < STATES; state++)
+        to->of[state] = from->of[state];
+}
+
+KERNEL void normalise(Costs *costs)
+{
+#pragma GCC unroll 8
+    for (int state = STATES - 1; state >= 0; state--)
+        costs->of[state] = metric_sub(costs->of[state], costs->of[0]);
+}
+
+KERNEL void step_forward(const Units *log_map, Branches branches, Costs *alpha)
+{
+    Costs next;
+#pragma GCC unroll 4
+    for (int j = 0; j < 4; j++) {
+        Metric even = alpha->of[2 * j], odd = alpha->of[2 * j + 1];
+        next.of[j] = either(log_map, along(&branches, j, even), along(&branches, 3 - j, odd));
+        next.of[j + 4] = either(log_map, along(&branches, 3 - j, even), along(&branches, j, odd));
+    }
+    copy_costs(alpha, &next);
+}
+
+/* Also gives, for each label, the cost of all paths that take a branch with that label here. */
+KERNEL void step_backward(const Units *log_map, Branches branches, const Costs *alpha, Costs *beta, Metric paths[4])
+{
+    Costs previous;
+#pragma GCC unroll 4
+    for (int turn = 0; turn < 4; turn++) {
+        int j = turn % 2 ? 3 - turn / 2 : turn / 2; /* those with the same labels together, to free registers */
+        Metric even = alpha->of[2 * j], odd = alpha->of[2 * j + 1];
+        Metric even_straight = along(&branches, j, beta->of[j]);
+        Metric even_crossing = along(&branches, 3 - j, beta->of[j + 4]);
+        Metric odd_straight = along(&branches, j, beta->of[j + 4]);
+        Metric odd_crossing = along(&branches, 3 - j, beta->of[j]);
+        previous.of[2 * j] = either(log_map, even_straight, even_crossing);
+        previous.of[2 * j + 1] = either(log_map, odd_straight, odd_crossing);
+        Metric straight = either(log_map, metric_add(even, even_straight), metric_add(odd, odd_straight));
+        Metric crossing = either(log_map, metric_add(even, even_crossing), metric_add(odd, odd_crossing));
+        paths[j] = turn % 2 ? either(log_map, paths[j], straight) : straight;
+        paths[3 - j] = turn % 2 ? either(log_map, paths[3 - j], crossing) : crossing;
+    }
+    copy_costs(beta, &previous);
+}
+
+KERNEL void find_checkpoints(const Pass *pass, const Units *log_map)
+{
+    Costs alpha = terminal_costs();
+    copy_costs(&pass->checkpoints[0], &alpha);
+    for (size_t end = WINDOW; end < pass->steps; end += WINDOW) {
+        for (size_t first = end - WINDOW; first < end; first += STRIDE) {
+#pragma GCC unroll 4
+            for (size_t i = 0; i < STRIDE; i++) {
+                __builtin_prefetch(&pass->exchanged[pass->inputs[first + i + WINDOW]]);
+                step_forward(log_map, branches_at(pass, first + i), &alpha);
+            }
+            normalise(&alpha);
+        }
+        copy_costs(&pass->checkpoints[end / WINDOW], &alpha);
+    }
+}
+
+KERNEL void fill_window(const Pass *pass, const Units *log_map, size_t start, size_t end, Costs *window)
+{
+    Costs alpha;
+    copy_costs(&alpha, &pass->checkpoints[start / WINDOW]);
+    for (size_t first = start; first < end; first += STRIDE) {
+#pragma GCC unroll 4
+        for (size_t i = 0; i < STRIDE; i++) {
+            copy_costs(window++, &alpha);
+            step_forward(log_map, branches_at(pass, first + i), &alpha);
+        }
+        normalise(&alpha);
+    }
+}
+
+KERNEL void emit(const Pass *pass, const Units *log_map, size_t step, const Metric paths[4], Confidence *confidence)
+{
+    size_t slot = pass->inputs[step];
+    Metric posterior = metric_sub(either(log_map, paths[1], paths[3]), either(log_map, paths[0], paths[2]));
+    Metric extrinsic = metric_scale(metric_sub(posterior, pass->exchanged[slot]), pass->extrinsic_factor);
+    pass->exchanged[slot] = metric_clamp(metric_add(pass->systematic[slot], extrinsic), INPUT_LIMIT);
+    if (pass->decisions && step + TURBO_TAIL < pass->steps) {
+        uint32_t ones = metric_negative_lanes(posterior);
+        confidence->changed |= pass->decisions[slot] ^ ones;
+        confidence->weakest = metric_min(confidence->weakest, metric_abs(posterior));
+        pass->decisions[slot] = ones;
+    }
+    if (pass->input_posterior) {
+        pass->input_posterior[slot] = posterior;
+        pass->parity_posterior[step] =
+            metric_sub(either(log_map, paths[2], paths[3]), either(log_map, paths[0], paths[1]));
+    }
+}
+
+KERNEL void prefetch_earlier_window(const Pass *pass, size_t step)
+{
+    size_t slot = (pass->inputs - WINDOW)[step];
+    __builtin_prefetch(&pass->exchanged[slot]);
+    __builtin_prefetch(&pass->systematic[slot]);
+    __builtin_prefetch(pass->parity - WINDOW + step);
+}
+
+KERNEL Confidence run_bcjr(const Pass *pass, const Units *log_map)
+{
+    Confidence confidence = {metric_splat(INPUT_LIMIT), 0};
+    Costs window[WINDOW], beta = terminal_costs();
+    find_checkpoints(pass, log_map);
+    for (size_t end = pass->steps; end > 0;) {
+        size_t start = (end - 1) / WINDOW * WINDOW;
+        fill_window(pass, log_map, start, end, window);
+        for (; end > start; end -= STRIDE) {
+#pragma GCC unroll 4
+            for (size_t i = 1; i <= STRIDE; i++) {
+                Metric paths[4];
+                prefetch_earlier_window(pass, end - i);
+                step_backward(log_map, branches_at(pass, end - i), &window[end - i - start], &beta, paths);
+                emit(pass, log_map, end - i, paths, &confidence);
+            }
+            normalise(&beta);
+        }
+    }
+    return confidence;
+}
+
+/* The pass comes by value, so that the compiler knows that no store changes it. */
+static Confidence max_log_pass(Pass pass)
+{
+    return run_bcjr(&pass, NULL);
+}
+
+static Confidence log_map_pass(Pass pass)
+{
+    return run_bcjr(&pass, &pass.units);
+}
+
+#endif

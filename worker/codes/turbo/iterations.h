@@ -1,0 +1,184 @@
+/* The exchange between the two constituent decoders and its early stop, for any arithmetic. It is included as bcjr.h
+ * is, and defines create_decoder and decode. A bundle is the frames of one Metric. */
+#ifndef WATERFALL_WORKER_CODES_TURBO_ITERATIONS_H
+#define WATERFALL_WORKER_CODES_TURBO_ITERATIONS_H
+
+#include "worker/codes/llr_level.h"
+#include "worker/codes/turbo/bcjr.h"
+#include "worker/codes/turbo/decoder.h"
+
+#include <string.h>
+
+enum { BUNDLE_FRAMES = METRIC_GROUPS * LANES };
+
+/* Without a CRC, a frame stops once no posterior LLR is weaker than this, or than the frame's level. */
+#define SURE_LLR 10
+
+typedef struct Decoder {
+    TurboSettings settings;
+    Metric *channel;     /* [slot] */
+    Metric *exchanged;   /* [input slot] */
+    Metric *posterior;   /* [slot], for soft output */
+    Costs *checkpoints;  /* [window] */
+    uint32_t *decisions; /* [k] */
+    Bits *checked;       /* [k]: the decisions, as the CRC takes them */
+    Lanes *priors;       /* [group][k]: where `resume` starts. In nats, since the next call has other units */
+} Decoder;
+
+typedef struct Bundle {
+    Units units;
+    Metric sure;
+    size_t group, block, shift; /* its first group, and where in which block its frames lie */
+    uint32_t running;
+} Bundle;
+
+static void *create_decoder(const TurboSettings *settings, Arena *arena)
+{
+    const TurboCode *code = settings->code;
+    Decoder *decoder = ARENA_NEW(arena, Decoder, 1);
+    if (!decoder)
+        return NULL;
+    decoder->settings = *settings;
+    decoder->channel = ARENA_NEW(arena, Metric, code->slots);
+    decoder->exchanged = ARENA_NEW(arena, Metric, code->input_slots);
+    decoder->checkpoints = ARENA_NEW(arena, Costs, code->steps / WINDOW + 1);
+    decoder->decisions = ARENA_NEW(arena, uint32_t, code->k);
+    decoder->checked = ARENA_NEW(arena, Bits, code->k);
+    if (settings->soft_blocks) {
+        decoder->posterior = ARENA_NEW(arena, Metric, code->slots);
+        decoder->priors = ARENA_NEW(arena, Lanes, settings->soft_blocks * BLOCK_GROUPS * code->k);
+    }
+    return arena->failed ? NULL : decoder;
+}
+
+static void load_channel(Decoder *decoder, const Lanes *llr, Bundle *bundle)
+{
+    const TurboCode code = *decoder->settings.code;
+    Lanes level[METRIC_GROUPS], sure[METRIC_GROUPS];
+    for (size_t group = 0; group < METRIC_GROUPS; group++) {
+        level[group] = llr_level(llr + group * code.codeword_bits, code.codeword_bits);
+        sure[group] = lanes_max(level[group], splat(SURE_LLR));
+    }
+    const Units units = bundle->units = units_for(level, decoder->settings.log_map);
+    bundle->sure = metric_from_llr(&units, sure, 1, INPUT_LIMIT);
+
+    Metric *channel = decoder->channel;
+    for (size_t bit = 0; bit < code.codeword_bits; bit++)
+        channel[code.slot_of[bit]] = metric_from_llr(&units, &llr[bit], code.codeword_bits, CHANNEL_LIMIT);
+    for (size_t which = 0; which < 2; which++) {
+        const Constituent *constituent = &code.constituents[which];
+        channel[constituent->inputs[code.steps - 1]] = metric_splat(INPUT_LIMIT);
+        channel[constituent->first_parity + code.steps - 1] = metric_splat(CHANNEL_LIMIT);
+    }
+}
+
+static void load_priors(Decoder *decoder, const Bundle *bundle)
+{
+    size_t k = decoder->settings.code->k;
+    const Lanes *priors = decoder->priors + bundle->group * k;
+    for (size_t bit = 0; bit < k; bit++) {
+        Metric prior = metric_from_llr(&bundle->units, &priors[bit], k, INPUT_LIMIT + CHANNEL_LIMIT);
+        decoder->exchanged[bit] = metric_clamp(metric_add(decoder->channel[bit], prior), INPUT_LIMIT);
+    }
+}
+
+static void store_soft_output(Decoder *decoder, const Bundle *bundle, Lanes *extrinsic)
+{
+    const TurboCode code = *decoder->settings.code;
+    Lanes *priors = decoder->priors + bundle->group * code.k;
+    for (size_t bit = 0; bit < code.k; bit++)
+        metric_to_llr(&bundle->units, metric_sub(decoder->exchanged[bit], decoder->channel[bit]), &priors[bit], code.k);
+    for (size_t bit = 0; bit < code.codeword_bits; bit++) {
+        size_t slot = code.slot_of[bit];
+        metric_to_llr(&bundle->units, metric_sub(decoder->posterior[slot], decoder->channel[slot]), &extrinsic[bit],
+                      code.codeword_bits);
+    }
+}
+
+static Confidence run_constituent(Decoder *decoder, const Bundle *bundle, size_t which, bool decide, bool soft)
+{
+    const TurboCode *code = decoder->settings.code;
+    const Constituent *constituent = &code->constituents[which];
+    /* A tail belongs to one constituent, so it has no prior. */
+    memcpy(decoder->exchanged + code->k, decoder->channel + code->k, 2 * sizeof(Metric) * TURBO_TAIL);
+    Pass pass = {
+        .units = bundle->units,
+        .extrinsic_factor = metric_factor(decoder->settings.extrinsic_scale),
+        .steps = code->steps,
+        .inputs = constituent->inputs,
+        .systematic = decoder->channel,
+        .parity = decoder->channel + constituent->first_parity,
+        .exchanged = decoder->exchanged,
+        .checkpoints = decoder->checkpoints,
+        .decisions = decide ? decoder->decisions : NULL,
+        .input_posterior = soft ? decoder->posterior : NULL,
+        .parity_posterior = soft ? decoder->posterior + constituent->first_parity : NULL,
+    };
+    return decoder->settings.log_map ? log_map_pass(pass) : max_log_pass(pass);
+}
+
+/* The running frames on which both constituents agree, and which pass the CRC or, without one, have no weak bit. */
+static uint32_t finished_frames(Decoder *decoder, const Bundle *bundle, const Confidence *confidence)
+{
+    const Crc *crc = decoder->settings.crc;
+    size_t k = decoder->settings.code->k;
+    uint32_t agreed = bundle->running & ~confidence->changed;
+    if (!crc->bits || !agreed)
+        return agreed & ~metric_negative_lanes(metric_sub(confidence->weakest, bundle->sure));
+    for (size_t bit = 0; bit < k; bit++)
+        decoder->checked[bit] = decoder->decisions[bit];
+    return agreed & ~(uint32_t)crc_failures(crc, decoder->checked, k - crc->bits);
+}
+
+/* Hands out the decisions of some frames. Their lanes may go on, but are no longer read. */
+static void retire(const Decoder *decoder, const Decoding *decoding, Bundle *bundle, uint32_t lanes,
+                   unsigned iterations)
+{
+    size_t bits = decoder->settings.code->k - decoder->settings.crc->bits, shift = bundle->shift;
+    Bits *decided = decoding->decided + bundle->block * bits, frames = (Bits)lanes << shift;
+    for (size_t bit = 0; lanes && bit < bits; bit++)
+        decided[bit] ^= (decided[bit] ^ (Bits)decoder->decisions[bit] << shift) & frames;
+    for (size_t lane = 0; lane < BUNDLE_FRAMES; lane++)
+        if (lanes >> lane & 1)
+            decoding->iterations[bundle->group * LANES + lane] += iterations;
+    bundle->running &= ~lanes;
+}
+
+static void iterate(Decoder *decoder, const Decoding *decoding, Bundle *bundle)
+{
+    const TurboSettings *settings = &decoder->settings;
+    unsigned halves = 2 * settings->iterations;
+    for (unsigned half = 0; half < halves && bundle->running; half++) {
+        bool decide = settings->early_stop || half + 1 == halves;
+        bool soft = decoding->extrinsic && half + 2 >= halves;
+        Confidence confidence = run_constituent(decoder, bundle, half % 2, decide, soft);
+        if (settings->early_stop && half > 0) {
+            uint32_t finished = finished_frames(decoder, bundle, &confidence);
+            decoding->settled[bundle->block] |= (Bits)finished << bundle->shift;
+            retire(decoder, decoding, bundle, finished, half / 2 + 1);
+        }
+    }
+}
+
+static void decode(void *self, const Decoding *decoding)
+{
+    Decoder *decoder = self;
+    const TurboCode *code = decoder->settings.code;
+    for (size_t group = 0; group < decoding->blocks * BLOCK_GROUPS; group += METRIC_GROUPS) {
+        Bundle bundle = {.group = group, .block = group / BLOCK_GROUPS, .shift = group % BLOCK_GROUPS * LANES};
+        bundle.running = (uint32_t)(decoding->active[bundle.block] >> bundle.shift & ((1ull << BUNDLE_FRAMES) - 1));
+        if (!bundle.running)
+            continue;
+        load_channel(decoder, decoding->llr + group * code->codeword_bits, &bundle);
+        if (decoding->resume)
+            load_priors(decoder, &bundle);
+        else
+            memcpy(decoder->exchanged, decoder->channel, code->k * sizeof(Metric));
+        iterate(decoder, decoding, &bundle);
+        if (bundle.running && decoding->extrinsic)
+            store_soft_output(decoder, &bundle, decoding->extrinsic + group * code->codeword_bits);
+        retire(decoder, decoding, &bundle, bundle.running, decoder->settings.iterations);
+    }
+}
+
+#endif
