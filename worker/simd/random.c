@@ -128,21 +128,25 @@ void random_bits(const Draw *draw, Purpose purpose, uint64_t first, size_t count
     }
 }
 
-/* The radius for u = (word + fraction) / 2^32. Close to u = 1 it works from 1 - u, which a float holds to full
+/* ln u for u = (word + fraction) / 2^32. Close to u = 1 it works from 1 - u, which a float holds to full
  * precision, so deep fades are as exact as the tail. */
-KERNEL Lanes radius_of(Words word, Lanes fraction)
+KERNEL Lanes log_of_uniform(Words word, Lanes fraction)
 {
     Ints exponent;
     Lanes factor = lanes_split_exponent((__builtin_convertvector(word, Lanes) + fraction) * 0x1p-32f, &exponent);
     Lanes below_one = (lanes_from_ints((Ints)word) + fraction) * 0x1p-32f;
-    Lanes log = lanes_from_ints(exponent) * LN2 + lanes_log1p_small(lanes_select(exponent == 0, below_one, factor - 1));
+    return lanes_from_ints(exponent) * LN2 + lanes_log1p_small(lanes_select(exponent == 0, below_one, factor - 1));
+}
+
+KERNEL Lanes radius_of(Lanes log)
+{
     return lanes_sqrt(-2 * log);
 }
 
 Lanes random_radius(Words high, Words low)
 {
     Lanes fine = (__builtin_convertvector(low, Lanes) + 0.5f) * 0x1p-32f;
-    return radius_of(high, lanes_select(high < COARSE_LIMIT, fine, splat(0.5f)));
+    return radius_of(log_of_uniform(high, lanes_select(high < COARSE_LIMIT, fine, splat(0.5f))));
 }
 
 KERNEL void box_muller(Lanes radius, Words phase, float deviation, Lanes out[2])
@@ -177,10 +181,10 @@ static void many_normals(const Draw *draw, uint64_t tag, uint64_t index, size_t 
         Mask coarse = {0};
         for (size_t i = 0; i < 4 * run; i += 2) {
             coarse |= words[i] < COARSE_LIMIT;
-            normals[i] = radius_of(words[i], splat(0.5f));
+            normals[i] = log_of_uniform(words[i], splat(0.5f));
         }
         for (size_t i = 0; i < 4 * run; i += 2)
-            box_muller(normals[i], words[i + 1], deviation, normals + i);
+            box_muller(radius_of(normals[i]), words[i + 1], deviation, normals + i);
         if (mask_any(coarse))
             for (size_t i = 0; i < run; i++)
                 four_normals(draw, tag, index + done + i, deviation, normals + 4 * i);
