@@ -1,0 +1,36 @@
+/* One HTTP request, as its handler sees it. The handler is called on the loop once the caller has been admitted and the
+ * whole body has arrived. It must reply exactly once (reply.h), either before it returns or later from anywhere on the
+ * loop. The request and all that it returns stay valid until that reply, even if the client has gone. */
+#ifndef WATERFALL_SERVER_HTTP_REQUEST_H
+#define WATERFALL_SERVER_HTTP_REQUEST_H
+
+#include "common/buffer.h"
+#include "server/accounts/caller.h"
+
+typedef struct Request Request;
+
+const Caller *request_caller(const Request *request);
+
+/* The path's segment at the route's `index`th {placeholder}, counting from 0. */
+const char *request_segment(const Request *request, size_t index);
+
+/* A parameter of the query: valid UTF-8, or NULL if it is absent or empty. */
+const char *request_query(const Request *request, const char *name);
+
+/* Both are NULL if absent. */
+const char *request_header(const Request *request, const char *name);
+const char *request_cookie(const Request *request, const char *name);
+
+/* A job's thread may read it too. */
+const Buffer *request_body(const Request *request);
+
+/* The client's IP address as text. */
+const char *request_address(const Request *request);
+
+/* Whether the client uses TLS, to this server or to a proxy before it. */
+bool request_is_secure(const Request *request);
+
+/* For a request that has waited: whether the client is still there. */
+bool request_is_connected(const Request *request);
+
+#endif
