@@ -1,0 +1,146 @@
+#include "worker/codes/ldpc/cells.h"
+
+#include "worker/simd/elementary.h"
+
+#include <string.h>
+
+enum { EXPONENT_SHIFT = 23, EXPONENT_OF_ONE = 127, FIXED_FRACTION_BITS = 7 };
+
+/* An LLR of 1 is 128 steps. Where a frame's LLRs are larger, their geometric mean is, so that min-sum still sees their
+ * ratios as it would in floating point. Bits that were not sent do not count. */
+static Lanes fixed_gain(const Lanes *llr, size_t columns)
+{
+    Ints exponents = {0}, sent = {0};
+    for (size_t column = 0; column < columns; column++) {
+        Lanes magnitude = lanes_abs(llr[column]);
+        exponents += (Ints)lanes_max(magnitude, splat(1)) >> EXPONENT_SHIFT;
+        sent -= (Ints)magnitude > 0;
+    }
+    Lanes above_one = lanes_from_ints(exponents - EXPONENT_OF_ONE * (int32_t)columns);
+    Ints mean = ints_round(above_one / lanes_max(lanes_from_ints(sent), splat(1)));
+    return (Lanes)((EXPONENT_OF_ONE + FIXED_FRACTION_BITS - mean) << EXPONENT_SHIFT);
+}
+
+void cells_choose_gain(const SetInput *input)
+{
+    if (input->rule == LDPC_MIN_SUM_FIXED)
+        for (size_t group = 0; group < 2; group++)
+            input->gain[group] = fixed_gain(input->llr + group * input->columns, input->columns);
+    else /* Sum-product counts in bits, which saves a factor in each exponential and logarithm. */
+        input->gain[0] = splat(input->rule == LDPC_SUM_PRODUCT ? 1 / LN2 : 1);
+}
+
+KERNEL Shorts to_fixed(Lanes first, Lanes second, const Lanes gain[2])
+{
+    /* Rounding is defined only below 2^31. */
+    Ints low = ints_round(lanes_clamp(first * gain[0], -FIXED_LIMIT, FIXED_LIMIT));
+    Ints high = ints_round(lanes_clamp(second * gain[1], -FIXED_LIMIT, FIXED_LIMIT));
+    return shorts_pack(low, high);
+}
+
+KERNEL Lanes to_real(const SetInput *input, Lanes llr)
+{
+    if (input->rule == LDPC_SUM_PRODUCT)
+        llr = lanes_clamp(llr, -SUM_PRODUCT_LIMIT, SUM_PRODUCT_LIMIT);
+    return llr * input->gain[0];
+}
+
+Cell cells_constant(const SetInput *input, float llr)
+{
+    if (input->rule == LDPC_MIN_SUM_FIXED)
+        return (Cell){.fixed = to_fixed(splat(llr), splat(llr), input->gain)};
+    return (Cell){.real = to_real(input, splat(llr))};
+}
+
+void cells_load(const SetInput *input, bool add, Cell *cells)
+{
+    const Lanes *llr = input->llr;
+    size_t columns = input->columns;
+    if (input->rule == LDPC_MIN_SUM_FIXED) {
+        const Lanes gain[2] = {input->gain[0], input->gain[1]};
+        for (size_t column = 0; column < columns; column++) {
+            Shorts value = to_fixed(llr[column], llr[columns + column], gain);
+            cells[column].fixed = add ? shorts_add(cells[column].fixed, value) : value;
+        }
+    } else {
+        for (size_t column = 0; column < columns; column++) {
+            Lanes value = to_real(input, llr[column]);
+            cells[column].real = add ? cells[column].real + value : value;
+        }
+    }
+}
+
+void cells_unload(const SetInput *input, Cell *cells, Lanes *extrinsic)
+{
+    const Lanes *llr = input->llr;
+    size_t columns = input->columns;
+    Lanes step = 1 / input->gain[0];
+    if (input->rule == LDPC_MIN_SUM_FIXED) {
+        Lanes second_step = 1 / input->gain[1];
+        for (size_t column = 0; column < columns; column++) {
+            Shorts left = shorts_sub(cells[column].fixed, to_fixed(llr[column], llr[columns + column], input->gain));
+            cells[column].fixed = left;
+            extrinsic[column] = lanes_from_ints(shorts_unpack(left, 0)) * step;
+            extrinsic[columns + column] = lanes_from_ints(shorts_unpack(left, 1)) * second_step;
+        }
+    } else {
+        for (size_t column = 0; column < columns; column++) {
+            cells[column].real -= to_real(input, llr[column]);
+            extrinsic[column] = cells[column].real * step;
+        }
+    }
+}
+
+void cells_signs(LdpcRule rule, const Cell *cells, size_t count, uint32_t *signs)
+{
+    if (rule == LDPC_MIN_SUM_FIXED) {
+#pragma GCC unroll 4
+        for (size_t i = 0; i < count; i++)
+            signs[i] = shorts_sign_bits(cells[i].fixed);
+    } else {
+        for (size_t i = 0; i < count; i++)
+            signs[i] = mask_bits(cells[i].real < 0);
+    }
+}
+
+Cell cells_mask(LdpcRule rule, uint32_t lanes)
+{
+    return (Cell){.fixed = rule == LDPC_MIN_SUM_FIXED ? shorts_from_bits(lanes) : (Shorts)mask_from_bits(lanes)};
+}
+
+void route_add(Route *route, LdpcRule rule, unsigned from_lane, unsigned to_lane)
+{
+    unsigned words = 2 / cell_groups(rule);
+    for (unsigned word = 0; word < words; word++) {
+        route->targets |= 1u << (to_lane * words + word);
+        route->source[to_lane * words + word] = (int16_t)(from_lane * words + word);
+    }
+}
+
+void cells_move(const Route *route, const Cell *from, size_t count, Cell *to)
+{
+    Shorts source;
+    memcpy(&source, route->source, sizeof source);
+#if LANES == 16
+    __mmask32 targets = route->targets;
+    for (size_t i = 0; i < count; i++)
+        to[i].fixed = (Shorts)_mm512_mask_permutexvar_epi16((__m512i)to[i].fixed, targets, (__m512i)source,
+                                                            (__m512i)from[i].fixed);
+#elif LANES == 8
+    /* AVX2 shuffles bytes only within each half, and gives zero for a negative index. */
+    Shorts targets = shorts_from_bits(route->targets), bytes = (source & 7) * 0x0202 + 0x0100;
+    Shorts crosses = (source > 7) ^ shorts_from_bits(0xFF00);
+    __m256i near = (__m256i)(bytes | ~targets | crosses), far = (__m256i)(bytes | ~targets | ~crosses);
+    for (size_t i = 0; i < count; i++) {
+        __m256i cell = (__m256i)from[i].fixed, swapped = _mm256_permute4x64_epi64(cell, 0x4E);
+        Shorts moved = (Shorts)_mm256_shuffle_epi8(cell, near) | (Shorts)_mm256_shuffle_epi8(swapped, far);
+        to[i].fixed = (to[i].fixed & ~targets) | moved;
+    }
+#else
+    for (uint32_t targets = route->targets; targets; targets &= targets - 1) {
+        int target = __builtin_ctz(targets), word = source[target];
+        for (size_t i = 0; i < count; i++)
+            to[i].fixed[target] = from[i].fixed[word];
+    }
+#endif
+}

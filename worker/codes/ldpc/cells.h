@@ -1,0 +1,60 @@
+/* The decoder's numbers. A cell holds one number for each frame of a set: LANES floats, or twice as many 16-bit
+ * integers. This module converts LLRs to and from cells, and moves frames between lanes. */
+#ifndef WATERFALL_WORKER_CODES_LDPC_CELLS_H
+#define WATERFALL_WORKER_CODES_LDPC_CELLS_H
+
+#include "worker/codes/ldpc/settings.h"
+#include "worker/simd/shorts.h"
+
+typedef union Cell {
+    Lanes real;
+    Shorts fixed;
+} Cell;
+
+/* The largest magnitude of an input or a message: for sum-product in nats, and for fixed point in steps. */
+#define SUM_PRODUCT_LIMIT 30.f
+enum { FIXED_LIMIT = 8191 };
+
+/* Groups of frames in a set. */
+static inline size_t cell_groups(LdpcRule rule)
+{
+    return rule == LDPC_MIN_SUM_FIXED ? 2 : 1;
+}
+
+/* The LLRs of one set, and what each frame's are multiplied by to give its cells. */
+typedef struct SetInput {
+    LdpcRule rule;
+    size_t columns;
+    const Lanes *llr; /* [group][column] */
+    Lanes *gain;      /* [group] */
+} SetInput;
+
+void cells_choose_gain(const SetInput *input);
+
+/* The same LLR for all frames, as a cell. */
+Cell cells_constant(const SetInput *input, float llr);
+
+/* Sets the cells to the input, or adds it to them. */
+void cells_load(const SetInput *input, bool add, Cell *cells);
+
+/* Takes the input away from the cells, and writes what is left as LLRs, [group][column]. */
+void cells_unload(const SetInput *input, Cell *cells, Lanes *extrinsic);
+
+/* Bit i of signs[c] is set if lane i of cell c is negative. */
+void cells_signs(LdpcRule rule, const Cell *cells, size_t count, uint32_t *signs);
+
+/* All ones in the lanes whose bit is set. */
+Cell cells_mask(LdpcRule rule, uint32_t lanes);
+
+/* Which lanes go where, counted in 16-bit words. Start from `Route route = {0}`. */
+typedef struct Route {
+    uint32_t targets;
+    int16_t source[SHORT_LANES]; /* [target] */
+} Route;
+
+void route_add(Route *route, LdpcRule rule, unsigned from_lane, unsigned to_lane);
+
+/* Lanes that are not a target keep their values. */
+void cells_move(const Route *route, const Cell *from, size_t count, Cell *to);
+
+#endif

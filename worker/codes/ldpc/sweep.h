@@ -1,0 +1,39 @@
+/* One iteration of belief propagation, for a set of frames side by side.
+ *
+ * A bit's posterior is its input plus the messages of all its checks. A check takes its old messages out of the
+ * posteriors, computes new ones, and puts those in. The layered schedule reads the posteriors as the earlier checks
+ * left them; flooding reads a copy from before the iteration. */
+#ifndef WATERFALL_WORKER_CODES_LDPC_SWEEP_H
+#define WATERFALL_WORKER_CODES_LDPC_SWEEP_H
+
+#include "worker/codes/ldpc/cells.h"
+
+/* Consecutive checks of one degree, whose edges are consecutive too. */
+typedef struct CheckRun {
+    uint32_t first_edge, end_edge, degree;
+} CheckRun;
+
+enum { SWEEP_SCRATCH_PER_EDGE = 3 };
+
+typedef struct Sweep {
+    Cell continuing; /* a mask: the other lanes have just got a frame, and their old messages count as 0 */
+    Cell offset;
+    const CheckRun *runs;
+    size_t run_count;
+    const uint32_t *columns; /* [edge] */
+    Cell *posterior;         /* [column] */
+    const Cell *read;        /* [column]: `posterior` itself, or its copy */
+    Cell *messages;          /* [edge] */
+    Cell *scratch;           /* for the edges of one check */
+} Sweep;
+
+void sweep_fixed(const Sweep *sweep, const LdpcSettings *settings);
+void sweep_float(const Sweep *sweep, const LdpcSettings *settings);
+
+/* The lanes among `wanted` whose hard decisions satisfy every check. `signs` is from cells_signs. */
+uint32_t satisfied_lanes(const Sweep *sweep, const uint32_t *signs, uint32_t wanted);
+
+/* The degrees that get unrolled code, which can keep a whole check in registers. */
+#define FOR_UNROLLED_DEGREES(X) X(3) X(4) X(5) X(6) X(7) X(8) X(9) X(10)
+
+#endif

@@ -1,0 +1,182 @@
+/* The LDPC code of 3GPP TS 38.212, for one code block. */
+#include "matrix/encoder.h"
+#include "worker/codes/crc.h"
+#include "worker/codes/ldpc/decoder.h"
+#include "worker/codes/nr_ldpc/block.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Clause 7.2.1 changes the CRC above this size, and 38.214 lets a receiver skip decoding above this rate. */
+enum { LONGEST_PAYLOAD_WITH_CRC_16 = 3824 };
+#define HIGHEST_USEFUL_RATE 0.95
+
+typedef struct NrLdpc {
+    const Plan *plan;
+    const Crc *crc;
+    NrBlock block;
+    size_t interleaver_rows;
+    const Matrix *matrix;
+    const Encoder *encoder;
+    Bits *message, *scratch;
+    LdpcDecoder *decoder;
+} NrLdpc;
+
+static const Crc *crc_of(const Params *params)
+{
+    if (param_is(params, "crc", "auto"))
+        return crc_named(param_size(params, "k") > LONGEST_PAYLOAD_WITH_CRC_16 ? "24a" : "16");
+    return crc_named(param_text(params, "crc"));
+}
+
+static size_t message_bits_of(const Params *params)
+{
+    return param_size(params, "k") + crc_of(params)->bits;
+}
+
+static const BaseGraph *graph_of(const Params *params)
+{
+    return param_size(params, "base_graph") == 1 ? &nr_base_graph_1 : &nr_base_graph_2;
+}
+
+static bool plan_length(Plan *plan, const Params *params)
+{
+    size_t symbol_bits = plan->constellation->bits, message_bits = message_bits_of(params);
+    if (plan->code_rate > 0) {
+        size_t wanted = (size_t)ceil((double)message_bits / (plan->code_rate * (double)symbol_bits)) * symbol_bits;
+        param_default_number(params, "n", (double)wanted);
+        if (param_size(params, "n") != wanted)
+            return param_refuse(params, "n", "This MCS sends %zu bits. Remove n, or the MCS.", wanted);
+    }
+    if (!param_has(params, "n"))
+        return param_refuse(params, NULL, "Give n, the number of bits to send, or an mcs in the link.");
+    plan->coded_bits = param_size(params, "n");
+    if (plan->coded_bits * plan->transmissions < message_bits)
+        return param_refuse(params, "n", "%zu bits cannot carry a message of %zu. Raise n.", plan->coded_bits,
+                            message_bits);
+    return true;
+}
+
+static bool plan_base_graph(const Plan *plan, const Params *params)
+{
+    size_t k = param_size(params, "k"), message_bits = message_bits_of(params);
+    unsigned number = nr_choose_base_graph(k, plan->code_rate > 0 ? plan->code_rate : (double)k / plan->coded_bits);
+    bool needs_segments = number == 2 && message_bits > nr_longest_message(&nr_base_graph_2);
+    param_default_number(params, "base_graph", needs_segments ? 1 : number);
+    if (message_bits > nr_longest_message(graph_of(params)))
+        return param_refuse(params, "k", "A block of base graph %zu holds at most %zu bits, its CRC included.",
+                            param_size(params, "base_graph"), nr_longest_message(graph_of(params)));
+    if (needs_segments)
+        param_warn(params, "k",
+                   "At this rate 38.212 would cut the block into pieces for base graph 2, of at most %zu bits each. It "
+                   "is sent whole, with base graph 1 and repetition.",
+                   nr_longest_message(&nr_base_graph_2));
+    return true;
+}
+
+static void warn_of_odd_choices(const Plan *plan, const Params *params)
+{
+    if (param_flag(params, "bit_interleaver") && plan->coded_bits % plan->constellation->bits != 0)
+        param_warn(params, "n",
+                   "38.212 sends whole symbols, here of %zu bits. The bits left over bypass the bit interleaver.",
+                   plan->constellation->bits);
+    if (plan->transmissions > 1)
+        return;
+    if ((double)message_bits_of(params) > HIGHEST_USEFUL_RATE * (double)plan->coded_bits)
+        param_warn(params, "n", "Above rate %g, decoding may fail at any SNR.", HIGHEST_USEFUL_RATE);
+    else if (plan->rv[0] == 1 || plan->rv[0] == 2)
+        param_warn(params, "rv", "Alone, redundancy versions 1 and 2 can be decoded only at low rates.");
+}
+
+static bool plan_nr_ldpc(Plan *plan, const Params *params)
+{
+    if (!plan_length(plan, params) || !plan_base_graph(plan, params))
+        return false;
+    warn_of_odd_choices(plan, params);
+    NrBlock block = nr_block(graph_of(params), message_bits_of(params));
+    size_t rows = 0;
+    for (size_t i = 0; i < plan->transmissions; i++) {
+        size_t needed = nr_rows_needed(&block, plan->rv[i], plan->coded_bits);
+        rows = needed > rows ? needed : rows;
+    }
+    plan->information_bits = param_size(params, "k");
+    plan->codeword_bits = block.message_bits + rows;
+    plan->has_redundancy_versions = true;
+    return ldpc_plan_decoder(plan, params, rows, nr_most_edges(&block, rows));
+}
+
+static void select_sent(void *state, unsigned rv, uint32_t *positions)
+{
+    const NrLdpc *self = state;
+    nr_select(&self->block, rv, self->plan->coded_bits, self->interleaver_rows, positions);
+}
+
+/* A check past the core tells nothing until its own parity bit has been sent. */
+static const uint8_t *find_useful_checks(NrLdpc *self, Arena *arena)
+{
+    const Plan *plan = self->plan;
+    size_t rows = self->matrix->rows.count, message_bits = self->block.message_bits;
+    uint8_t *useful_from = ARENA_NEW(arena, uint8_t, rows);
+    uint32_t *positions = ARENA_NEW(arena, uint32_t, plan->coded_bits);
+    if (arena->failed)
+        return NULL;
+    memset(useful_from, UINT8_MAX, rows);
+    for (size_t transmissions = plan->transmissions; transmissions > 0; transmissions--) {
+        select_sent(self, plan->rv[transmissions - 1], positions);
+        for (size_t i = 0; i < plan->coded_bits; i++)
+            if (positions[i] >= message_bits)
+                useful_from[positions[i] - message_bits] = transmissions;
+    }
+    memset(useful_from, 1, NR_CORE_ROWS * self->block.lifting);
+    return useful_from;
+}
+
+static void destroy(void *state)
+{
+    matrix_release(((NrLdpc *)state)->matrix);
+}
+
+static void *create(const Plan *plan, const Params *params, Arena *arena, Error *error)
+{
+    NrLdpc *self = ARENA_NEW(arena, NrLdpc, 1);
+    if (!self)
+        return NULL;
+    *self = (NrLdpc){.plan = plan,
+                     .crc = crc_of(params),
+                     .block = nr_block(graph_of(params), message_bits_of(params)),
+                     .interleaver_rows = param_flag(params, "bit_interleaver") ? plan->constellation->bits : 1};
+    self->matrix = nr_matrix(&self->block, plan->codeword_bits - self->block.message_bits, error);
+    if (!self->matrix || !(self->encoder = matrix_encoder(self->matrix, error))) {
+        destroy(self);
+        return NULL;
+    }
+    LdpcGraph graph = {.checks = &self->matrix->rows,
+                       .columns = plan->codeword_bits,
+                       .information_bits = plan->information_bits,
+                       .information_columns = encoder_information_columns(self->encoder),
+                       .useful_from = find_useful_checks(self, arena)};
+    LdpcSettings settings = ldpc_settings(plan, params);
+    self->message = ARENA_NEW(arena, Bits, self->block.message_bits);
+    self->scratch = ARENA_NEW(arena, Bits, encoder_scratch_words(self->encoder));
+    self->decoder = ldpc_decoder_create(&graph, &settings, arena);
+    return self;
+}
+
+static void encode(void *state, const Bits *information, Bits *codeword)
+{
+    NrLdpc *self = state;
+    size_t k = self->plan->information_bits;
+    memcpy(self->message, information, k * sizeof(Bits));
+    crc_parity(self->crc, information, k, self->message + k);
+    encoder_encode(self->encoder, self->message, codeword, self->scratch);
+}
+
+static void decode(void *state, const Decoding *decoding)
+{
+    ldpc_decode(((NrLdpc *)state)->decoder, decoding);
+}
+
+const Stage nr_ldpc_code = {.plan = plan_nr_ldpc,
+                            .create = create,
+                            .destroy = destroy,
+                            .code = {.encode = encode, .select = select_sent, .decode = decode}};
