@@ -1,0 +1,285 @@
+/* cJSON reports only roughly where it gave up, and never why. So we walk the grammar ourselves, and leave it the tree
+ * and the escapes in strings. */
+#include "common/json.h"
+
+#include "common/text.h"
+
+#include <errno.h>
+#include <math.h>
+#include <search.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { END_OF_TEXT = -1, LONGEST_NUMBER = 400 };
+
+typedef struct Parser {
+    const char *start;
+    const char *at;
+    const char *end;
+    Error *error;
+} Parser;
+
+/* Always returns NULL. */
+PRINTF_LIKE(3) static cJSON *refuse(const Parser *parser, const char *place, const char *format, ...)
+{
+    size_t line = 1, column = 1;
+    for (const char *c = parser->start; c < place; c++) {
+        line += *c == '\n';
+        column = *c == '\n' ? 1 : column + ((*c & 0xC0) != 0x80);
+    }
+    char reason[sizeof(Error)];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(reason, sizeof reason, format, arguments);
+    va_end(arguments);
+    error_set(parser->error, "Invalid JSON at line %zu, column %zu: %s.", line, column, reason);
+    return NULL;
+}
+
+static cJSON *allocated(const Parser *parser, cJSON *value)
+{
+    if (!value)
+        error_set(parser->error, "Out of memory.");
+    return value;
+}
+
+static int peek(const Parser *parser)
+{
+    return parser->at < parser->end ? (unsigned char)*parser->at : END_OF_TEXT;
+}
+
+static bool accept(Parser *parser, const char *any_of)
+{
+    int c = peek(parser);
+    bool found = c > 0 && strchr(any_of, c);
+    parser->at += found;
+    return found;
+}
+
+static size_t accept_all(Parser *parser, const char *any_of)
+{
+    size_t count = 0;
+    while (accept(parser, any_of))
+        count++;
+    return count;
+}
+
+static void skip_space(Parser *parser)
+{
+    accept_all(parser, " \n\t\r");
+}
+
+static bool looking_at(const Parser *parser, const char *word)
+{
+    size_t length = strlen(word);
+    return (size_t)(parser->end - parser->at) >= length && memcmp(parser->at, word, length) == 0;
+}
+
+static const char *likely_slip(const Parser *parser)
+{
+    static const struct {
+        const char *starts[4];
+        const char *remedy;
+    } slips[] = {
+        {{"//", "/*", "#", "%"}, "JSON has no comments"},
+        {{"'", "\u201C", "\u201D", "\u2018"}, "text needs plain double quotes (\")"},
+        {{"True", "False", "None", "NULL"}, "write true, false or null in lower case"},
+        {{"NaN", "Inf", "inf", "nan"}, "a number must be finite"},
+        {{".", "+", "\u2212", "\u2013"}, "write numbers as 0.5, -2 or 1e5"},
+        {{"\u00A0", "\u200B", "\u202F", "\uFEFF"}, "this is an invisible character, not a plain space"},
+    };
+    for (size_t i = 0; i < COUNT_OF(slips); i++)
+        for (size_t j = 0; j < COUNT_OF(slips[i].starts); j++)
+            if (looking_at(parser, slips[i].starts[j]))
+                return slips[i].remedy;
+    return NULL;
+}
+
+static cJSON *unexpected(const Parser *parser, const char *expected)
+{
+    if (peek(parser) == END_OF_TEXT)
+        return refuse(parser, parser->at, "the text ends where %s should follow", expected);
+    const char *slip = likely_slip(parser);
+    return refuse(parser, parser->at, "expected %s%s%s", expected, slip ? "; " : "", slip ? slip : "");
+}
+
+static bool skip_escape(Parser *parser)
+{
+    const char *escape = parser->at++;
+    if (accept(parser, "\"\\/bfnrt"))
+        return true;
+    if (looking_at(parser, "u0000"))
+        return refuse(parser, escape, "text cannot hold \\u0000");
+    if (accept(parser, "u") && accept_all(parser, "0123456789abcdefABCDEF") >= 4)
+        return true;
+    return refuse(parser, escape, "unknown escape; write a backslash as \\\\");
+}
+
+static cJSON *parse_string(Parser *parser)
+{
+    const char *start = parser->at++;
+    for (int c; (c = peek(parser)) != '"';) {
+        uint32_t character;
+        if (c == END_OF_TEXT || c == '\n' || c == '\r')
+            return refuse(parser, start, "this text has no closing quote on its line");
+        if (c < ' ')
+            return refuse(parser, parser->at, "a control character in text must be written as \\u%04x", (unsigned)c);
+        if (c == '\\') {
+            if (!skip_escape(parser))
+                return NULL;
+            continue;
+        }
+        size_t length = text_character(parser->at, parser->end, &character);
+        if (!length)
+            return refuse(parser, parser->at, "the text is not UTF-8");
+        parser->at += length;
+    }
+    parser->at++;
+    cJSON *string = cJSON_ParseWithLength(start, parser->at - start);
+    return string ? string : refuse(parser, start, "this text has half of a \\u surrogate pair");
+}
+
+static cJSON *parse_number(Parser *parser)
+{
+    static const char digits[] = "0123456789";
+    const char *start = parser->at;
+    accept(parser, "-");
+    bool zero_first = peek(parser) == '0';
+    size_t whole_digits = accept_all(parser, digits);
+    bool valid = whole_digits == 1 || (whole_digits > 1 && !zero_first);
+    if (valid && accept(parser, "."))
+        valid = accept_all(parser, digits);
+    if (valid && accept(parser, "eE")) {
+        accept(parser, "+-");
+        valid = accept_all(parser, digits);
+    }
+    size_t length = parser->at - start;
+    if (!valid || length > LONGEST_NUMBER)
+        return refuse(parser, start, "this is not a number; write numbers as 0.5, -2 or 1e5");
+    char text[LONGEST_NUMBER + 1];
+    memcpy(text, start, length);
+    text[length] = '\0';
+    if (length == whole_digits) {
+        errno = 0;
+        uint64_t count = strtoull(text, NULL, 10);
+        if (!errno)
+            return allocated(parser, json_create_count(count));
+    }
+    double number = strtod(text, NULL);
+    return isfinite(number) ? allocated(parser, cJSON_CreateNumber(number))
+                            : refuse(parser, start, "this number is too large");
+}
+
+static cJSON *parse_value(Parser *parser, int depth);
+
+static int compare_keys(const void *a, const void *b)
+{
+    return strcmp(a, b);
+}
+
+static void keep_key(void *key)
+{
+    (void)key;
+}
+
+/* `keys` is a search tree of the object's keys, so that a huge object is not slow. */
+static bool parse_member(Parser *parser, cJSON *object, void **keys, int depth)
+{
+    const char *start = parser->at;
+    cJSON *key = peek(parser) == '"' ? parse_string(parser) : unexpected(parser, "a key in double quotes");
+    if (!key)
+        return false;
+    skip_space(parser);
+    cJSON *value = NULL;
+    if (tfind(key->valuestring, keys, compare_keys))
+        refuse(parser, start, "duplicate key \"%.80s\"; keep one of the two", key->valuestring);
+    else
+        value = accept(parser, ":") ? parse_value(parser, depth) : unexpected(parser, "a colon after the key");
+    if (value)
+        value = allocated(parser, json_finish(value, cJSON_AddItemToObject(object, key->valuestring, value)));
+    cJSON_Delete(key);
+    return value && (tsearch(value->string, keys, compare_keys) || allocated(parser, NULL));
+}
+
+static bool parse_items(Parser *parser, cJSON *container, void **keys, int depth)
+{
+    bool is_object = cJSON_IsObject(container);
+    const char *closer = is_object ? "}" : "]";
+    skip_space(parser);
+    if (accept(parser, closer))
+        return true;
+    for (;;) {
+        if (!(is_object ? parse_member(parser, container, keys, depth)
+                        : json_push(container, parse_value(parser, depth))))
+            return false;
+        skip_space(parser);
+        if (accept(parser, closer))
+            return true;
+        const char *comma = parser->at;
+        if (!accept(parser, ","))
+            return unexpected(parser, is_object ? "a comma or }" : "a comma or ]");
+        skip_space(parser);
+        if (looking_at(parser, closer))
+            return refuse(parser, comma, "remove the comma before %s", closer);
+    }
+}
+
+static cJSON *parse_container(Parser *parser, int depth)
+{
+    if (depth > JSON_MAX_DEPTH)
+        return refuse(parser, parser->at, "nesting is deeper than the limit of %d levels", JSON_MAX_DEPTH);
+    cJSON *container = allocated(parser, *parser->at++ == '{' ? cJSON_CreateObject() : cJSON_CreateArray());
+    void *keys = NULL;
+    bool parsed = container && parse_items(parser, container, &keys, depth);
+    tdestroy(keys, keep_key);
+    return json_finish(container, parsed);
+}
+
+static cJSON *parse_value(Parser *parser, int depth)
+{
+    static const struct {
+        const char *word;
+        cJSON *(*create)(void);
+    } words[] = {{"true", cJSON_CreateTrue}, {"false", cJSON_CreateFalse}, {"null", cJSON_CreateNull}};
+    skip_space(parser);
+    int c = peek(parser);
+    if (c == '{' || c == '[')
+        return parse_container(parser, depth + 1);
+    if (c == '"')
+        return parse_string(parser);
+    if (c == '-' || (c >= '0' && c <= '9'))
+        return parse_number(parser);
+    for (size_t i = 0; i < COUNT_OF(words); i++)
+        if (looking_at(parser, words[i].word)) {
+            parser->at += strlen(words[i].word);
+            return allocated(parser, words[i].create());
+        }
+    return unexpected(parser, "a value (text goes in double quotes)");
+}
+
+cJSON *json_parse(const char *text, size_t length, Error *error)
+{
+    if (!text)
+        text = "";
+    Parser parser = {.start = text, .at = text, .end = text + length, .error = error};
+    skip_space(&parser);
+    if (peek(&parser) == END_OF_TEXT)
+        return refuse(&parser, parser.at, "the text is empty");
+    cJSON *value = parse_value(&parser, 0);
+    skip_space(&parser);
+    if (value && peek(&parser) != END_OF_TEXT) {
+        cJSON_Delete(value);
+        return unexpected(&parser, "nothing after the end of the document");
+    }
+    return value;
+}
+
+cJSON *json_decode(const void *bytes, size_t length, Error *error)
+{
+    char *text = text_decode(bytes, length, &length, error);
+    cJSON *value = text ? json_parse(text, length, error) : NULL;
+    free(text);
+    return value;
+}

@@ -1,0 +1,46 @@
+/* Users' text: decoding files however they were saved, and showing text without letting it act. Inside the product,
+ * all text is UTF-8. */
+#ifndef WATERFALL_COMMON_TEXT_H
+#define WATERFALL_COMMON_TEXT_H
+
+#include "common/buffer.h"
+
+#include <stdint.h>
+
+enum { TEXT_REPLACEMENT = 0xFFFD };
+
+/* Turns UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, into UTF-8 without a mark and with \n for every
+ * line end. The caller frees the result, which holds no NUL but its last. Binary data and legacy code pages are
+ * refused, with the line. `decoded_length` may be NULL. */
+char *text_decode(const void *bytes, size_t length, size_t *decoded_length, Error *error);
+
+/* Reads the character at `text`, which is before `end`, and returns its length in bytes: 0 if it is not UTF-8. */
+size_t text_character(const char *text, const char *end, uint32_t *character);
+void text_append_character(Buffer *buffer, uint32_t character);
+
+bool text_is_utf8(const char *text, size_t length);
+
+/* In characters. */
+size_t text_length(const char *text);
+
+/* Whether the character acts on a terminal, or reorders the text around it, in place of being shown. */
+bool text_is_control(uint32_t character);
+
+/* Appends `text` for a terminal or a log, on one line: control characters, marks that reorder text and bytes that are
+ * not UTF-8 become escapes such as \x1b. */
+void text_append_printable(Buffer *buffer, const char *text);
+
+/* Whether two names are equal but for case and ASCII punctuation, as "16-QAM" and "16qam" are. */
+bool text_same_name(const char *a, const char *b);
+
+/* The search for what a misspelt name was meant to be. Start from `Nearest nearest = {.wanted = name}`. */
+typedef struct Nearest {
+    const char *wanted;
+    const char *best; /* NULL while no candidate is near enough */
+    unsigned distance;
+} Nearest;
+
+/* Returns whether `candidate`, which must outlive the search, is now the best. */
+bool nearest_offer(Nearest *nearest, const char *candidate);
+
+#endif
