@@ -1,0 +1,37 @@
+/* An experiment's results as a file. Every format carries the resolved spec, the seed and the engine version.
+ * docs/files.md describes them. */
+#ifndef WATERFALL_RESULTS_EXPORT_H
+#define WATERFALL_RESULTS_EXPORT_H
+
+#include "common/buffer.h"
+
+#include <cjson/cJSON.h>
+
+enum { EXPORT_FILE_NAME_SIZE = 96 };
+
+typedef struct ExportOptions {
+    const char *metric; /* the field on a plot's vertical axis; NULL to go by the experiment */
+    const char *axis;   /* "snr_db" or "ebn0_db" on its horizontal axis; NULL for the swept parameter */
+} ExportOptions;
+
+typedef struct ExportFormat {
+    const char *name; /* also the file's extension */
+    const char *content_type;
+    bool is_binary;
+    bool (*write)(const cJSON *experiment, const ExportOptions *options, Buffer *file, Error *error);
+} ExportFormat;
+
+/* "csv", "json", "mat" or "tex". The error lists them. */
+const ExportFormat *export_format(const char *name, Error *error);
+
+/* Refuses options that name no field of this experiment: the caller's fault, which export_write's failures are not. */
+bool export_check(const cJSON *experiment, const ExportOptions *options, Error *error);
+
+/* Appends the file for an experiment's document. `options` may be NULL. Any thread may call it. */
+bool export_write(const ExportFormat *format, const cJSON *experiment, const ExportOptions *options, Buffer *file,
+                  Error *error);
+
+/* From the experiment's name, with only ASCII letters, digits and dashes before the extension: safe in a header. */
+void export_file_name(const ExportFormat *format, const cJSON *experiment, char name[EXPORT_FILE_NAME_SIZE]);
+
+#endif
