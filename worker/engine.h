@@ -20,6 +20,7 @@ enum { BLOCK_FRAMES = 64 };
 typedef struct LinkFacts {
     uint64_t information_bits; /* in a frame */
     uint64_t coded_bits;       /* in one transmission of a frame */
+    unsigned symbol_bits;
     unsigned max_transmissions;
     double bits_per_use; /* information bits per charged channel use, in one transmission */
     double snr_db;

@@ -33,6 +33,7 @@ static bool check(cJSON *link, MatrixLibrary *matrices, LinkFacts *facts, Faults
     *facts = (LinkFacts){
         .information_bits = plan.information_bits,
         .coded_bits = plan.coded_bits,
+        .symbol_bits = (unsigned)plan.constellation->bits,
         .max_transmissions = (unsigned)plan.transmissions,
         .bits_per_use = plan.bits_per_use,
         .snr_db = plan.snr_db,

@@ -88,8 +88,8 @@ static void warn_of_short_prefix(const Plan *plan)
         longest = fmax(longest, plan->fading.delay_samples[path]);
     if (param_has(&waveform, "cyclic_prefix") && longest > param_number(&waveform, "cyclic_prefix") + 1e-9)
         param_warn(&waveform, "cyclic_prefix",
-                   "The channel's delays reach %.4g samples, and the cyclic prefix has %zu. Symbols will interfere, "
-                   "which only the time domain simulates.",
+                   "The channel's delays reach %.4g samples and the cyclic prefix has %zu, so symbols will interfere "
+                   "with each other. The link is simulated in the time domain to show that.",
                    longest, param_size(&waveform, "cyclic_prefix"));
 }
 

@@ -1,5 +1,7 @@
 #include "worker/channel/propagation.h"
 
+#include <string.h>
+
 enum { RUN = 64 };
 
 /* BPSK over a real channel never looks at the imaginary noise, so half of it need not be drawn. */
@@ -28,6 +30,12 @@ KERNEL void add_response(size_t uses, size_t rx, size_t tx, const Complex *respo
                 sum = complex_add(sum, complex_mul(response[t], sent[t]));
             *received = sum;
         }
+}
+
+void apply_response(size_t uses, size_t rx, size_t tx, const Complex *response, const Complex *sent, Complex *received)
+{
+    memset(received, 0, uses * rx * sizeof *received);
+    add_response(uses, rx, tx, response, sent, received);
 }
 
 void propagate(const Plan *plan, Tile *tile)

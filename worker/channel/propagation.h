@@ -8,6 +8,9 @@
  */
 void propagate(const Plan *plan, Tile *tile);
 
+/* received = response * sent, without noise. */
+void apply_response(size_t uses, size_t rx, size_t tx, const Complex *response, const Complex *sent, Complex *received);
+
 /* sent += Gaussian transmitter noise, unless its variance is 0. */
 void add_tx_noise(const Plan *plan, float variance, Tile *tile);
 
