@@ -1,0 +1,72 @@
+/* From a noisy symbol to the LLRs of its bits. A cost is a negative log-probability, up to a constant. */
+#ifndef WATERFALL_WORKER_MODULATION_DEMAPPER_H
+#define WATERFALL_WORKER_MODULATION_DEMAPPER_H
+
+#include "worker/codes/jacobian.h"
+#include "worker/modulation/constellation.h"
+#include "worker/simd/unroll.h"
+
+enum { MAX_LEVELS = 1 << MAX_AXIS_BITS, PSK_BITS = 3, PSK_POINTS = 1 << PSK_BITS };
+
+/* An unbiased estimate z of a symbol, in Gaussian noise: point s costs sinr |z - s|^2. It is held as sinr z, which is
+ * simply 0 where the channel says nothing. */
+typedef struct Estimate {
+    Complex weighted;
+    Lanes sinr;
+} Estimate;
+
+enum { ESTIMATE_LANES = sizeof(Estimate) / sizeof(Lanes) };
+
+typedef struct Demapper {
+    Constellation constellation;
+    bool exact;              /* sums probabilities, where max-log takes the largest */
+    float level[MAX_LEVELS]; /* by the label of an axis */
+    Point point[PSK_POINTS]; /* by label, for 8-PSK */
+} Demapper;
+
+Demapper demapper_for(const Constellation *constellation, bool exact);
+
+/* Writes the extrinsic LLRs of `count` symbols: each uses the priors of its symbol's other bits. `prior` may be NULL.
+ */
+void demap(const Demapper *demapper, const Estimate *estimates, size_t count, const Lanes *prior, Lanes *llr);
+
+/* The cost of either of two alternatives. */
+KERNEL Lanes cost_of_either(Lanes a, Lanes b, bool exact)
+{
+    Lanes least = lanes_min(a, b);
+    return exact ? least - jacobian_correction(lanes_abs(a - b)) : least;
+}
+
+/* sinr |z - s|^2 along one axis, without the part that all levels share. */
+KERNEL Lanes cost_of_level(Lanes weighted, Lanes sinr, float level)
+{
+    return sinr * (level * level) - weighted * (2 * level);
+}
+
+/* The extrinsic LLRs of a label's bits, from the cost of each label without priors. Bit j has its prior, if there are
+ * any, and its LLR at j * stride. `cost` is overwritten, and `scratch` holds half as many values. */
+KERNEL void llrs_from_costs(size_t bits, Lanes *cost, Lanes *scratch, bool exact, size_t stride, const Lanes *prior,
+                            Lanes *llr)
+{
+    UNROLLED
+    for (size_t bit = 0; bit < bits; bit++) {
+        /* Sum out the later bits, the last one first, until only this one is left. */
+        const Lanes *left = cost;
+        UNROLLED
+        for (size_t later = bits - 1; later > bit; later--) {
+            UNROLLED
+            for (size_t i = 0; i < (size_t)1 << (later - bit); i++)
+                scratch[i] =
+                    cost_of_either(left[2 * i], left[2 * i + 1] + (prior ? prior[later * stride] : splat(0)), exact);
+            left = scratch;
+        }
+        llr[bit * stride] = left[1] - left[0];
+
+        size_t half = (size_t)1 << (bits - 1 - bit);
+        UNROLLED
+        for (size_t i = 0; i < half; i++)
+            cost[i] = cost_of_either(cost[i], cost[half + i] + (prior ? prior[bit * stride] : splat(0)), exact);
+    }
+}
+
+#endif

@@ -1,0 +1,55 @@
+/* What all detectors have in common: the demapper, and the reduction of each vector to a triangle (triangle.h).
+ *
+ * In a triangle the other user, if there is one, is column 0, and the link's own streams follow in order. */
+#ifndef WATERFALL_WORKER_RECEIVERS_DETECTOR_H
+#define WATERFALL_WORKER_RECEIVERS_DETECTOR_H
+
+#include "worker/chain/stage.h"
+#include "worker/modulation/soft_symbols.h"
+#include "worker/receivers/triangle.h"
+
+/* The first member of a detector's state. */
+typedef struct Detector {
+    const Plan *plan;
+    Demapper demapper;
+    size_t columns, streams;
+    size_t first_stream; /* its column */
+    size_t vector_bits;
+    Complex *systems; /* [vector][row][columns + 1], for a few vectors */
+} Detector;
+
+/* One vector of a Detection whose summaries begin with a triangle. */
+typedef struct Vector {
+    const Complex *triangle;
+    const Lanes *prior, *belief; /* NULL in pass 0 */
+    Lanes *llr;
+} Vector;
+
+/* With one column, the detectors that ignore transmitter noise are all this one. */
+extern const Stage combining_receiver;
+
+/* Plans a triangle as each vector's summary. */
+void detector_plan(Plan *plan);
+
+/* Returns `bytes` of zeroed state that begin with a Detector, or NULL if the arena has failed. */
+void *detector_create(const Plan *plan, const Params *params, Arena *arena, size_t bytes);
+
+/* A `summarise` call that writes the triangles. */
+void detector_summarise(void *detector, const Observation *observation, Lanes *summary);
+
+/* The noise variance to reckon with. Rounding in the samples limits the SNR to about 137 dB. */
+static inline float detector_noise(const Plan *plan, const Observation *observation, size_t vector)
+{
+    float rounding = 2e-14f * (float)plan->tx;
+    return observation->noise_variance[vector] > rounding ? observation->noise_variance[vector] : rounding;
+}
+
+static inline Vector detector_vector(const Detector *detector, const Detection *detection, size_t vector)
+{
+    size_t first = vector * detector->vector_bits;
+    return (Vector){(const Complex *)(detection->summary + vector * detector->plan->summary_lanes),
+                    detection->prior ? detection->prior + first : NULL,
+                    detection->belief ? detection->belief + first : NULL, detection->llr + first};
+}
+
+#endif
