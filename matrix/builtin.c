@@ -66,7 +66,7 @@ const Matrix *matrix_builtin(const char *name, Error *error)
                            : wifi_draft(&draft, name, &reason);
     const Matrix *matrix = drafted ? matrix_create(&draft, &reason) : NULL;
     if (!matrix)
-        error_set(error, "cannot build the matrix \"%.64s\": %s", name, reason.message);
+        error_set(error, "The matrix \"%.64s\" cannot be built: %s.", name, reason.message);
     draft_free(&draft);
     return matrix;
 }

@@ -1,10 +1,15 @@
 #include "matrix/library.h"
 
+#include "common/file.h"
 #include "matrix/builtin.h"
+#include "matrix/read.h"
 
+#include <limits.h>
 #include <pthread.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 typedef struct Entry {
     char *name;
@@ -14,7 +19,7 @@ typedef struct Entry {
 struct MatrixLibrary {
     MatrixLoader *loader;
     void *context;
-    void *owned_context;
+    char *folder;            /* the context of a library of files */
     pthread_mutex_t loading; /* apart from `cache`, so that a slow load does not hold up matrices that are there */
     pthread_mutex_t cache;
     size_t count;
@@ -30,6 +35,36 @@ MatrixLibrary *matrix_library_create(MatrixLoader *loader, void *context, Error 
     }
     *library = (MatrixLibrary){
         .loader = loader, .context = context, .loading = PTHREAD_MUTEX_INITIALIZER, .cache = PTHREAD_MUTEX_INITIALIZER};
+    return library;
+}
+
+static const Matrix *load_file(void *folder, const char *name, Error *error)
+{
+    char beside[PATH_MAX];
+    bool is_beside = folder && name[0] != '/' &&
+                     snprintf(beside, sizeof beside, "%s/%s", (char *)folder, name) < (int)sizeof beside &&
+                     access(beside, F_OK) == 0;
+    const char *path = is_beside ? beside : name;
+    size_t length;
+    Error reason;
+    char *bytes = file_read(path, MATRIX_MAX_FILE_BYTES, &length, error);
+    if (!bytes)
+        return NULL;
+    const Matrix *matrix = matrix_read(bytes, length, NULL, &reason);
+    if (!matrix)
+        error_set(error, "%s: %s", path, reason.message);
+    free(bytes);
+    return matrix;
+}
+
+MatrixLibrary *matrix_library_of_files(const char *folder, Error *error)
+{
+    MatrixLibrary *library = matrix_library_create(load_file, NULL, error);
+    if (library && folder && !(library->context = library->folder = strdup(folder))) {
+        matrix_library_destroy(library);
+        error_set(error, "out of memory");
+        return NULL;
+    }
     return library;
 }
 
@@ -49,7 +84,7 @@ void matrix_library_destroy(MatrixLibrary *library)
     keep_first(library, 0);
     pthread_mutex_destroy(&library->loading);
     pthread_mutex_destroy(&library->cache);
-    free(library->owned_context);
+    free(library->folder);
     free(library);
 }
 
@@ -96,7 +131,7 @@ static const Matrix *load(MatrixLibrary *library, const char *name, Error *error
         return matrix_builtin(name, error);
     if (library->loader)
         return library->loader(library->context, name, error);
-    error_set(error, "there is no built-in matrix \"%.64s\"", name);
+    error_set(error, "There is no built-in matrix \"%.64s\".", name);
     return NULL;
 }
 

@@ -89,7 +89,7 @@ static bool take_draft(Unpacking *from, MatrixDraft *draft, size_t *rank, Error 
 const Matrix *matrix_unpack(const void *bytes, size_t length, const char *id, Error *error)
 {
     if (strcmp(id_of(bytes, length).text, id) != 0) {
-        error_set(error, "matrix %s is damaged: its content does not have that hash", id);
+        error_set(error, "Matrix %s is damaged: its content does not have that hash.", id);
         return NULL;
     }
     Unpacking from = {.at = bytes, .left = length};
@@ -99,7 +99,7 @@ const Matrix *matrix_unpack(const void *bytes, size_t length, const char *id, Er
     const Matrix *matrix =
         take_draft(&from, &draft, &rank, &reason) ? matrix_create_with_rank(&draft, rank, &reason) : NULL;
     if (!matrix)
-        error_set(error, "matrix %s cannot be loaded: %s", id, reason.message);
+        error_set(error, "Matrix %s cannot be loaded: %s.", id, reason.message);
     draft_free(&draft);
     return matrix;
 }

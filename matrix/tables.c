@@ -86,24 +86,13 @@ bool quasi_cyclic_read(Lines lines, MatrixDraft *draft, Error *error)
     return !lines_next(&lines) || read_puncturing(&lines, &shape, draft, error);
 }
 
-/* Whether the line is one run of bits, such as 0110, which then goes to `bits`. */
-static bool is_bit_string(Lines lines, Span *bits)
+bool is_bit_string(Lines lines)
 {
-    if (!lines_take_field(&lines, bits) || lines_fields_left(&lines) > 0)
+    Span bits;
+    if (!lines_take_field(&lines, &bits) || lines_fields_left(&lines) > 0)
         return false;
-    for (const char *at = bits->start; at < bits->end; at++)
+    for (const char *at = bits.start; at < bits.end; at++)
         if (*at != '0' && *at != '1')
-            return false;
-    return true;
-}
-
-bool is_dense_row(Lines lines)
-{
-    Span field;
-    if (is_bit_string(lines, &field))
-        return true;
-    for (long value; lines_take_field(&lines, &field);)
-        if (!lines_integer(&lines, field, &value, NULL) || (value != 0 && value != 1))
             return false;
     return true;
 }
@@ -111,7 +100,7 @@ bool is_dense_row(Lines lines)
 static bool read_dense_row(Lines *lines, size_t row, MatrixDraft *draft, Error *error)
 {
     Span bits;
-    bool unseparated = is_bit_string(*lines, &bits);
+    bool unseparated = is_bit_string(*lines) && lines_take_field(lines, &bits);
     size_t columns = unseparated ? (size_t)(bits.end - bits.start) : lines_fields_left(lines);
     if (!lines_check_separators(lines, error))
         return false;

@@ -11,7 +11,7 @@ bool quasi_cyclic_read(Lines lines, MatrixDraft *draft, Error *error);
 /* Rows of 0 and 1, with or without separators. */
 bool dense_read(Lines lines, MatrixDraft *draft, Error *error);
 
-/* Whether this line could be a row of a dense table. */
-bool is_dense_row(Lines lines);
+/* Whether this line is one run of bits, such as 0110. */
+bool is_bit_string(Lines lines);
 
 #endif

@@ -26,7 +26,7 @@ static const double rates[TABLES][MODULATIONS][LONGEST_RUN] = {
 bool nr_mcs(size_t table, size_t index, const char **modulation, double *code_rate, Error *error)
 {
     if (table < 1 || table > TABLES)
-        return error_set(error, "there is no MCS table %zu: the tables are 1 to %d", table, TABLES);
+        return error_set(error, "There is no MCS table %zu: the tables are 1 to %d.", table, TABLES);
     size_t row = 0;
     for (size_t order = 0; order < MODULATIONS; order++) {
         const double *run = rates[table - 1][order];
@@ -38,5 +38,5 @@ bool nr_mcs(size_t table, size_t index, const char **modulation, double *code_ra
             }
         }
     }
-    return error_set(error, "MCS table %zu gives a code rate only for the indices 0 to %zu", table, row - 1);
+    return error_set(error, "MCS table %zu gives a code rate only for the indices 0 to %zu.", table, row - 1);
 }
