@@ -1,0 +1,83 @@
+// Times a link through a server of its own, or in the bare engine.
+import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Lab, runProgram } from '../support/lab.mjs';
+
+export const CLOCK = process.env.CLOCK === 'cpu' ? 'cpu' : 'wall';
+export const RUN_SECONDS = 3;
+
+/** Runs a program that must succeed, and returns what it printed. */
+export async function outputOf(program, args, options) {
+  const { status, stdout, stderr } = await runProgram(program, args, options);
+  if (status !== 0) throw new Error(`${program} ended with ${status}:\n${stdout}${stderr}`);
+  return stdout;
+}
+
+/** Calls `work` with a new server whose workers have all joined. */
+export async function withLab({ workers = 1, simd }, work) {
+  const lab = await Lab.start({ workers, env: simd ? { WATERFALL_SIMD: simd } : {} });
+  try {
+    await lab.waitForWorkers(workers);
+    return await work(lab);
+  } finally {
+    await lab.close();
+  }
+}
+
+/** The seconds from submission until a client that asks every few milliseconds sees the experiment done. */
+export async function timeExperiment(lab, spec, pollMilliseconds = 10) {
+  const start = performance.now();
+  const id = await lab.submit(spec);
+  for (;;) {
+    const experiment = await lab.get(`/experiments/${id}`);
+    if (experiment.state === 'done') return { experiment, wall: (performance.now() - start) / 1000 };
+    if (experiment.state === 'failed') throw new Error(experiment.error);
+    await sleep(pollMilliseconds);
+  }
+}
+
+// Each run has a seed of its own, so that no stored count can stand in for work.
+let seed = 0;
+
+/** Exactly `frames` frames of a link that states its snr_db or ebn0_db. */
+export async function timeFrames(lab, link, frames) {
+  const parameter = 'snr_db' in link ? 'snr_db' : 'ebn0_db';
+  const { [parameter]: value, ...rest } = link;
+  const stop = { max_frames: frames, block_errors: frames };
+  const spec = { seed: ++seed, link: rest, sweep: { parameter, values: [value] }, stop };
+  const { experiment, wall } = await timeExperiment(lab, spec);
+  const [point] = experiment.curves[0].points;
+  const seconds = { wall, cpu: point.cpu_seconds }[CLOCK];
+  return { point, wall, seconds, frames, blockErrors: point.block_errors, mbps: point.bits / seconds / 1e6 };
+}
+
+/** How many frames one worker does in about this time. */
+export async function framesFor(lab, link, seconds) {
+  for (let frames = 64; ; frames *= 4) {
+    const { point } = await timeFrames(lab, link, frames);
+    if (point.cpu_seconds > 0.08) return 64 * Math.ceil((frames * seconds) / point.cpu_seconds / 64);
+  }
+}
+
+function peakMegabytes(pid) {
+  return (Number(readFileSync(`/proc/${pid}/status`, 'utf8').match(/VmHWM:\s*(\d+)/)[1]) * 1024) / 1e6;
+}
+
+/** The peak resident memory of the server and of its workers, added up. */
+export function labMegabytes({ server: { pid } }) {
+  const workers = readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').split(' ').filter(Boolean);
+  return [pid, ...workers].reduce((sum, each) => sum + peakMegabytes(each), 0);
+}
+
+/** Throughput, errors and memory of a link with one worker. */
+export function measureLink(link, { simd, seconds = RUN_SECONDS } = {}) {
+  return withLab({ simd }, async (lab) => {
+    const run = await timeFrames(lab, link, await framesFor(lab, link, seconds));
+    return { ...run, megabytes: labMegabytes(lab) };
+  });
+}
+
+/** {wall, cpu, steps} in seconds, without a server. The mode `steps` times each step, which slows the engine. */
+export async function timeEngine(link, frames, mode) {
+  return JSON.parse(await outputOf('../bench/profile', [JSON.stringify(link), frames, mode]));
+}

@@ -1,0 +1,60 @@
+// The simulators that we compare with. A peer is {name, measure}. It is measured once however many rows name it, and
+// gives {mbps, frames, blockErrors}, or null if it is not there.
+import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { CLOCK, outputOf, RUN_SECONDS } from './measure.mjs';
+
+const AFF3CT_SETTINGS = `-t 1 --sim-stop-time ${RUN_SECONDS} -e 2000000000 --ter-freq 0
+  --src-implem FAST --chn-implem FAST --mdm-implem FAST`;
+
+function peer(name, measure) {
+  let result;
+  return { name, measure: () => (result ??= measure()) };
+}
+
+/** The CPU seconds of all children that have ended. Linux counts them in hundredths. */
+function childSeconds() {
+  const [user, system] = readFileSync('/proc/self/stat', 'utf8').split(') ')[1].split(' ').slice(13);
+  return (Number(user) + Number(system)) / 100;
+}
+
+async function run(program, args) {
+  const before = childSeconds();
+  return { output: await outputOf(program, args), cpu: childSeconds() - before };
+}
+
+/** `settings` are the arguments that choose the link, with -K for its information bits. */
+export function aff3ct(name, settings) {
+  return peer(`AFF3CT, ${name}`, async () => {
+    if (!process.env.AFF3CT) return null;
+    const args = `${AFF3CT_SETTINGS} ${settings}`.trim().split(/\s+/);
+    const { output, cpu } = await run(resolve(process.env.AFF3CT), args);
+    const row = output.split('\n').findLast((line) => /^\s*-?\d.*\|\|/.test(line));
+    if (!row) throw new Error(`AFF3CT printed no result:\n${output}`);
+    const [, counts, speed] = row.split('||').map((part) => part.split('|').map(Number));
+    const [frames, , blockErrors] = counts;
+    const bits = frames * Number(args[args.indexOf('-K') + 1]);
+    return { frames, blockErrors, mbps: { wall: speed[0], cpu: bits / cpu / 1e6 }[CLOCK] };
+  });
+}
+
+export function itpp(name, { channel, k, iterations, ebn0_db }) {
+  return peer(`IT++, ${name}`, async () => {
+    const { output, cpu } = await run('../bench/itpp_links', [channel, k, iterations, ebn0_db, RUN_SECONDS]);
+    const { frames, blockErrors, wall } = JSON.parse(output);
+    return { frames, blockErrors, mbps: (frames * k) / { wall, cpu }[CLOCK] / 1e6 };
+  });
+}
+
+/** AFF3CT's fastest turbo chain at full accuracy. */
+export function aff3ctTurbo(k, ebn0Db) {
+  return aff3ct(
+    `16-bit turbo k = ${k}`,
+    `-p 16 --qnt-implem FAST -C TURBO -K ${k} -m ${ebn0Db} -M ${ebn0Db} --enc-sub-std LTE -i 6 --dec-implem FAST
+     --dec-sub-implem VERY_FAST --dec-sub-simd INTER --dec-sub-max MAX --dec-sf-type LTE_VEC --mdm-no-sig2`,
+  );
+}
+
+// Yardsticks for links that no peer has.
+export const AFF3CT_TURBO = aff3ctTurbo(6144, 0.7);
+export const ITPP_4X4 = itpp('4x4 zero forcing', { channel: 'zero_forcing', k: 1056, iterations: 8, ebn0_db: 4.5 });
