@@ -45,11 +45,12 @@ KERNEL Lanes to_real(const SetInput *input, Lanes llr)
     return llr * input->gain[0];
 }
 
-Cell cells_constant(const SetInput *input, float llr)
+void cells_constant(const SetInput *input, float llr, Cell *cell)
 {
     if (input->rule == LDPC_MIN_SUM_FIXED)
-        return (Cell){.fixed = to_fixed(splat(llr), splat(llr), input->gain)};
-    return (Cell){.real = to_real(input, splat(llr))};
+        cell->fixed = to_fixed(splat(llr), splat(llr), input->gain);
+    else
+        cell->real = to_real(input, splat(llr));
 }
 
 void cells_load(const SetInput *input, bool add, Cell *cells)
@@ -103,9 +104,9 @@ void cells_signs(LdpcRule rule, const Cell *cells, size_t count, uint32_t *signs
     }
 }
 
-Cell cells_mask(LdpcRule rule, uint32_t lanes)
+Shorts cells_mask(LdpcRule rule, uint32_t lanes)
 {
-    return (Cell){.fixed = rule == LDPC_MIN_SUM_FIXED ? shorts_from_bits(lanes) : (Shorts)mask_from_bits(lanes)};
+    return rule == LDPC_MIN_SUM_FIXED ? shorts_from_bits(lanes) : (Shorts)mask_from_bits(lanes);
 }
 
 void route_add(Route *route, LdpcRule rule, unsigned from_lane, unsigned to_lane)

@@ -6,6 +6,7 @@
 #include "worker/codes/ldpc/settings.h"
 #include "worker/simd/shorts.h"
 
+/* Never return one by value: GCC 12 clears the upper part of a union that it returns in a vector register. */
 typedef union Cell {
     Lanes real;
     Shorts fixed;
@@ -32,7 +33,7 @@ typedef struct SetInput {
 void cells_choose_gain(const SetInput *input);
 
 /* The same LLR for all frames, as a cell. */
-Cell cells_constant(const SetInput *input, float llr);
+void cells_constant(const SetInput *input, float llr, Cell *cell);
 
 /* Sets the cells to the input, or adds it to them. */
 void cells_load(const SetInput *input, bool add, Cell *cells);
@@ -44,7 +45,7 @@ void cells_unload(const SetInput *input, Cell *cells, Lanes *extrinsic);
 void cells_signs(LdpcRule rule, const Cell *cells, size_t count, uint32_t *signs);
 
 /* All ones in the lanes whose bit is set. */
-Cell cells_mask(LdpcRule rule, uint32_t lanes);
+Shorts cells_mask(LdpcRule rule, uint32_t lanes);
 
 /* Which lanes go where, counted in 16-bit words. Start from `Route route = {0}`. */
 typedef struct Route {

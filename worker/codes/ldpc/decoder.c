@@ -108,7 +108,7 @@ static void park_input(LdpcDecoder *self, const Decoding *decoding, size_t set)
     Cell *parked = parked_state(self, set);
     if (!decoding->resume) {
         cells_choose_gain(&input);
-        parked[OFFSET_CELL] = cells_constant(&input, self->settings.offset);
+        cells_constant(&input, self->settings.offset, &parked[OFFSET_CELL]);
     }
     cells_load(&input, decoding->resume, parked + POSTERIOR_CELLS);
 }

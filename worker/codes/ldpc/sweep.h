@@ -16,7 +16,7 @@ typedef struct CheckRun {
 enum { SWEEP_SCRATCH_PER_EDGE = 3 };
 
 typedef struct Sweep {
-    Cell continuing; /* a mask: the other lanes have just got a frame, and their old messages count as 0 */
+    Shorts continuing; /* a mask: the other lanes have just got a frame, and their old messages count as 0 */
     Cell offset;
     const CheckRun *runs;
     size_t run_count;

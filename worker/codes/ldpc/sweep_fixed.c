@@ -41,7 +41,7 @@ KERNEL void update_check(const Sweep *sweep, size_t edge, size_t degree, Shorts 
     Shorts factor = scale, least = shorts_splat(FIXED_LIMIT);
 #pragma GCC unroll 10
     for (size_t i = 0; i < degree; i++) {
-        Shorts value = shorts_sub(read[columns[i]].fixed, messages[i].fixed & sweep->continuing.fixed);
+        Shorts value = shorts_sub(read[columns[i]].fixed, messages[i].fixed & sweep->continuing);
         incoming[i].fixed = value;
         least_before[i].fixed = least;
         least = magnitude_min(least, magnitude_of(value));
@@ -58,7 +58,7 @@ KERNEL void update_check(const Sweep *sweep, size_t edge, size_t degree, Shorts 
         Cell *posterior = &sweep->posterior[columns[i]];
         if (!plain) {
             least = magnitude_minus(least, sweep->offset.fixed);
-            others = shorts_sub(posterior->fixed, messages[i].fixed & sweep->continuing.fixed);
+            others = shorts_sub(posterior->fixed, messages[i].fixed & sweep->continuing);
         }
         Shorts sum = shorts_add(others, shorts_scale(least, factor ^ (value >> 15)));
         posterior->fixed = sum;

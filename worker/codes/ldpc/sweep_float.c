@@ -43,7 +43,7 @@ KERNEL Lanes combine(Lanes a, Lanes b, bool min_sum)
 
 KERNEL Lanes old_message(const Sweep *sweep, size_t edge)
 {
-    return (Lanes)(sweep->messages[edge].fixed & sweep->continuing.fixed);
+    return (Lanes)(sweep->messages[edge].fixed & sweep->continuing);
 }
 
 KERNEL void update_check(const Sweep *sweep, size_t edge, size_t degree, float scale, bool min_sum)
