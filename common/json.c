@@ -23,18 +23,27 @@ cJSON *json_get(const cJSON *object, const char *key)
     return member(object, key, strlen(key));
 }
 
-/* Follows all but the last key of the path, and leaves `path` at that key. */
+/* One step of a path: a key, or an index into a list. */
+static cJSON *step_into(const cJSON *container, const char *step, size_t length)
+{
+    if (!cJSON_IsArray(container))
+        return member(container, step, length);
+    bool is_index = length > 0 && length < 9 && strspn(step, "0123456789") == length && (length == 1 || *step != '0');
+    return is_index ? cJSON_GetArrayItem(container, (int)strtol(step, NULL, 10)) : NULL;
+}
+
+/* Takes all steps but the last, and leaves `path` at that one. */
 static const cJSON *parent_at(const cJSON *object, const char **path)
 {
     for (const char *dot; (dot = strchr(*path, '.')); *path = dot + 1)
-        object = member(object, *path, dot - *path);
+        object = step_into(object, *path, dot - *path);
     return object;
 }
 
 cJSON *json_at(const cJSON *object, const char *dotted_path)
 {
     const cJSON *parent = parent_at(object, &dotted_path);
-    return json_get(parent, dotted_path);
+    return step_into(parent, dotted_path, strlen(dotted_path));
 }
 
 const char *json_text(const cJSON *object, const char *key, const char *fallback)
@@ -164,6 +173,10 @@ void json_remove(cJSON *object, const char *key)
 
 bool json_set_at(cJSON *object, const char *dotted_path, cJSON *value)
 {
+    const char *last = dotted_path;
+    cJSON *parent = (cJSON *)parent_at(object, &last), *element = step_into(parent, last, strlen(last));
+    if (element && cJSON_IsArray(parent))
+        return cJSON_ReplaceItemViaPointer(parent, element, value);
     for (const char *dot; object && (dot = strchr(dotted_path, '.')); dotted_path = dot + 1) {
         cJSON *next = member(object, dotted_path, dot - dotted_path);
         if (!cJSON_IsObject(next)) {

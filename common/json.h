@@ -41,7 +41,7 @@ const char *json_format_number(double number, char text[JSON_NUMBER_SIZE]);
 /* Getters. Keys are case-sensitive, `object` may be NULL, and a value of another type counts as absent. */
 
 cJSON *json_get(const cJSON *object, const char *key);
-cJSON *json_at(const cJSON *object, const char *dotted_path);
+cJSON *json_at(const cJSON *object, const char *dotted_path); /* "powers.0" is a list's first item */
 const char *json_text(const cJSON *object, const char *key, const char *fallback);
 double json_number(const cJSON *object, const char *key, double fallback);
 bool json_flag(const cJSON *object, const char *key, bool fallback);
