@@ -206,7 +206,7 @@ static bool conform_property(Conformer *conformer, const cJSON *rule, const cJSO
         return allocated(conformer, &place, json_set(result, key, value) ? result : NULL);
     if (conformer->partial || !is_required(rule, key))
         return true;
-    if (absent)
+    if (absent && !conformer->excuse_missing)
         report_missing(conformer, property, &place);
     return false;
 }

@@ -11,11 +11,12 @@
 #include <cjson/cJSON.h>
 
 typedef struct Conformer {
-    Faults *faults; /* NULL only normalises */
-    bool partial;   /* for a merge patch: nothing is required, no default is added, and null stays */
-    bool repair;    /* a bad value gives way to its default, or is left out; otherwise it stays as it is */
-    bool distorted; /* set once a repair has changed what other stages see, such as a type or an antenna count */
-    size_t errors;  /* counted even without `faults` */
+    Faults *faults;      /* NULL only normalises */
+    bool partial;        /* for a merge patch: nothing is required, no default is added, and null stays */
+    bool repair;         /* a bad value gives way to its default, or is left out; otherwise it stays as it is */
+    bool excuse_missing; /* a required key is lacking for a reason that is already reported */
+    bool distorted;      /* set once a repair has changed what other stages see, such as a type or an antenna count */
+    size_t errors;       /* counted even without `faults` */
 } Conformer;
 
 /* Returns a new value. NULL if it is beyond repair, or memory ran out, which is a fault too. Messages call the value

@@ -39,7 +39,8 @@ typedef struct SpecCurve {
  * written; a syntax error has the pointer "". Warnings are added either way. */
 Spec *spec_read(const void *bytes, size_t length, MatrixLibrary *matrices, Faults *faults);
 
-/* The same for a parsed document. */
+/* The two halves of spec_read. */
+cJSON *spec_parse(const void *bytes, size_t length, Faults *faults);
 Spec *spec_resolve(const cJSON *document, MatrixLibrary *matrices, Faults *faults);
 
 /* Takes up the text of a resolved spec again. Cheap, since it asks neither the engine nor for a matrix. */

@@ -1,0 +1,188 @@
+/* One curve of a draft: its link against the schema, then each of its points against the engine. */
+#include "schema/draft.h"
+
+#include "common/json.h"
+#include "schema/conform.h"
+#include "schema/grid.h"
+#include "schema/patch.h"
+#include "schema/schema.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { PLACEHOLDER_SNR_DB = 10 };
+
+/* The rule of a number in the link. If there is none, says so at `pointer`. */
+static const cJSON *number_rule(const cJSON *link, const char *path, const char *pointer, Faults *faults)
+{
+    const cJSON *rule = schema_at(link, path);
+    if (schema_allows(rule, "number"))
+        return rule;
+    Buffer advice = {0};
+    if (rule)
+        buffer_append_text(&advice, "To vary it, use \"grid\" or \"curves\".");
+    else
+        schema_advise_path(&advice, link, path, true);
+    faults_add(faults, pointer, "\"%.200s\" is no number of this link. %s", path, buffer_text(&advice));
+    buffer_free(&advice);
+    return NULL;
+}
+
+static bool value_fits(const cJSON *rule, const Sweep *sweep, size_t index, Faults *faults)
+{
+    char pointer[sizeof sweep->pointer + 32];
+    bool off_grid = schema_allows(rule, "integer") && sweep->values[index] != floor(sweep->values[index]);
+    if (sweep->is_list)
+        snprintf(pointer, sizeof pointer, "%s/values/%zu", sweep->pointer, index);
+    else
+        snprintf(pointer, sizeof pointer, "%s/%s", sweep->pointer, index == 0 ? "from" : off_grid ? "step" : "to");
+    Conformer conformer = {.faults = faults};
+    cJSON number = {.type = cJSON_Number, .valuedouble = sweep->values[index]};
+    cJSON_Delete(conform(&conformer, rule, &number, pointer, sweep->parameter));
+    return conformer.errors == 0;
+}
+
+/* Puts a value of the swept parameter into the link, which may require it. Returns false if there is none to put. */
+static bool apply_sweep(DraftCurve *curve, cJSON *link, Faults *faults)
+{
+    const Sweep *sweep = curve->entry->sweep;
+    if (!sweep->parameter)
+        return false;
+    char pointer[sizeof sweep->pointer + 16];
+    snprintf(pointer, sizeof pointer, "%s/parameter", sweep->pointer);
+    if (json_get(curve->cell, sweep->parameter) || (path_is_snr(sweep->parameter) && link_snr_key(curve->cell)))
+        return faults_add(faults, pointer, "The grid sets %s too. Leave it to the sweep or to the grid.",
+                          path_is_snr(sweep->parameter) ? "the SNR" : sweep->parameter);
+    const cJSON *rule = number_rule(link, sweep->parameter, pointer, faults);
+    if (!rule)
+        return false;
+    double first = sweep->is_auto ? PLACEHOLDER_SNR_DB : NAN;
+    size_t misfits = 0;
+    for (size_t i = 0; i < sweep->count && misfits < (sweep->is_list ? FAULTY_POINTS_LISTED : 1); i++) {
+        if (!value_fits(rule, sweep, i, faults))
+            misfits++;
+        else if (isnan(first))
+            first = sweep->values[i];
+    }
+    curve->has_sound_sweep = !misfits && sweep->count;
+    return !isnan(first) &&
+           (link_set(link, sweep->parameter, cJSON_CreateNumber(first)) || faults_add(faults, "", "Out of memory."));
+}
+
+static void check_optimised_parameter(const cJSON *link, const cJSON *bounds, Faults *faults)
+{
+    Buffer pointer = {0};
+    buffer_append_text(&pointer, "/method/parameters");
+    json_pointer_append(&pointer, bounds->string);
+    const cJSON *rule = number_rule(link, bounds->string, buffer_text(&pointer), faults);
+    double low = json_number(schema_follow(rule), "minimum", -INFINITY);
+    double high = json_number(schema_follow(rule), "maximum", INFINITY);
+    const cJSON *bound;
+    cJSON_ArrayForEach(bound, bounds)
+        if (bound->valuedouble < low || bound->valuedouble > high)
+            faults_add(faults, buffer_text(&pointer), "The bounds of %s must lie from %g to %g, and %g does not.",
+                       bounds->string, low, high, bound->valuedouble);
+    buffer_free(&pointer);
+}
+
+/* A search finds its own SNR, and the formulas for OFDM say much without one. */
+static bool needs_snr(const cJSON *link, const cJSON *method)
+{
+    if (json_text_is(method, "type", "analytic"))
+        return !json_get(method, "target_bler") && !json_text_is(json_get(link, "waveform"), "type", "ofdm");
+    return json_text_is(method, "type", "monte_carlo");
+}
+
+static void conform_link(const Draft *draft, DraftCurve *curve, const cJSON *link, bool is_complete, Faults *faults)
+{
+    Conformer conformer = {.faults = faults, .repair = true, .excuse_missing = !is_complete};
+    curve->link = conform(&conformer, schema_definition("link"), link, "/link", "The link");
+    curve->distorted = conformer.distorted || !is_complete;
+    if (is_complete && !json_get(link, "snr_db") && !json_get(link, "ebn0_db") && needs_snr(link, draft->method))
+        faults_add(faults, "/sweep",
+                   "Nothing sets the SNR. Add a sweep such as {\"parameter\": \"snr_db\", \"auto\": true}, or give "
+                   "snr_db or ebn0_db in the link.");
+}
+
+void curve_build(Draft *draft, DraftCurve *curve)
+{
+    Faults of_sweep = {0}, of_link = {0};
+    cJSON *link = cJSON_Duplicate(curve->entry->merged, true);
+    if (link && grid_apply(link, curve->cell)) {
+        bool is_complete = (!curve->entry->sweep || apply_sweep(curve, link, &of_sweep)) && !draft->has_lost_parts;
+        conform_link(draft, curve, link, is_complete, &of_link);
+        const cJSON *bounds, *optimised = curve->link ? json_get(draft->method, "parameters") : NULL;
+        cJSON_ArrayForEach(bounds, optimised)
+            check_optimised_parameter(curve->link, bounds, &of_link);
+    } else {
+        faults_add(&of_link, "", "Out of memory.");
+    }
+    blame(draft, curve, &of_sweep);
+    blame(draft, curve, &of_link);
+    faults_free(&of_sweep);
+    faults_free(&of_link);
+    cJSON_Delete(link);
+}
+
+bool check_link(cJSON *link, const cJSON *method, MatrixLibrary *matrices, LinkFacts *facts, Faults *faults)
+{
+    if (link_snr_key(link))
+        return engine_check(link, method, matrices, facts, faults);
+    if (!json_set_number(link, "snr_db", PLACEHOLDER_SNR_DB))
+        return faults_add(faults, "", "Out of memory.");
+    bool sound = engine_check(link, method, matrices, facts, faults);
+    link_remove_snr(link);
+    facts->snr_db = facts->ebn0_db = NAN;
+    return sound;
+}
+
+static bool share(Entry *entry, const cJSON *link)
+{
+    if (entry->shared)
+        patch_intersect(entry->shared, link);
+    else
+        entry->shared = cJSON_Duplicate(link, true);
+    return entry->shared;
+}
+
+/* The engine's defaults follow from sizes and choices. While a size is swept they stay out of the resolved spec even if
+ * they happen to agree, since points that are added later may need others. */
+static bool sweeps_size(const DraftCurve *curve)
+{
+    const Sweep *sweep = curve->entry->sweep;
+    return sweep && sweep->parameter && schema_allows(schema_at(curve->link, sweep->parameter), "integer");
+}
+
+static bool check_point(Draft *draft, DraftCurve *curve, long point, bool share_computed, MatrixLibrary *matrices)
+{
+    const Sweep *sweep = curve->entry->sweep;
+    Faults faults = {0};
+    LinkFacts facts;
+    cJSON *link = cJSON_Duplicate(curve->link, true);
+    bool built =
+        link && (point == EVERY_POINT || link_set(link, sweep->parameter, cJSON_CreateNumber(sweep->values[point])));
+    if (built)
+        check_link(link, draft->method, matrices, &facts, &faults);
+    if (!built || !share(curve->entry, share_computed ? link : curve->link))
+        faults_add(&faults, "", "Out of memory.");
+    bool sound = !faults.errors;
+    blame_engine(draft, curve, point, &faults);
+    faults_free(&faults);
+    cJSON_Delete(link);
+    return sound;
+}
+
+void curve_check(Draft *draft, DraftCurve *curve, MatrixLibrary *matrices)
+{
+    if (!curve->link)
+        return;
+    bool share_computed = !sweeps_size(curve);
+    if (!curve->has_sound_sweep) {
+        check_point(draft, curve, EVERY_POINT, share_computed, matrices);
+        return;
+    }
+    size_t faulty = 0;
+    for (size_t i = 0; i < curve->entry->sweep->count && faulty < FAULTY_POINTS_LISTED; i++)
+        faulty += !check_point(draft, curve, (long)i, share_computed, matrices);
+}

@@ -1,0 +1,238 @@
+#include "schema/spec.h"
+
+#include "common/json.h"
+#include "schema/draft.h"
+#include "schema/patch.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct Spec {
+    Draft draft; /* of the resolved document; it owns all that the curves point to */
+    cJSON *warnings;
+    SpecCurve curves[SPEC_MAX_CURVES];
+    double lone_values[SPEC_MAX_CURVES];
+};
+
+static void publish_curve(Spec *spec, size_t index)
+{
+    DraftCurve *curve = &spec->draft.curves[index];
+    const Sweep *sweep = curve->entry->sweep;
+    SpecCurve *result = &spec->curves[index];
+    *result = (SpecCurve){.label = curve->label, .grid = curve->cell, .link = curve->link};
+    if (sweep) {
+        result->parameter = sweep->parameter;
+        result->is_auto = sweep->is_auto;
+        result->values = sweep->values;
+        result->points = sweep->count;
+    } else {
+        result->parameter = spec_method(spec) == SPEC_THRESHOLD ? NULL : link_snr_key(curve->link);
+        spec->lone_values[index] = result->parameter ? json_number(curve->link, result->parameter, 0) : 0;
+        result->values = &spec->lone_values[index];
+        result->points = 1;
+    }
+    if (result->parameter)
+        json_remove_at(curve->link, result->parameter);
+}
+
+/* A new spec goes this way too, so that it cannot differ from the same spec after a restart. */
+static Spec *take_up(const cJSON *resolved, const Faults *warnings, Error *error)
+{
+    Spec *spec = calloc(1, sizeof *spec);
+    if (!spec || !(spec->warnings = json_from_faults(warnings, true))) {
+        free(spec);
+        error_set(error, "Out of memory.");
+        return NULL;
+    }
+    draft_read(&spec->draft, resolved);
+    blame_conclude(&spec->draft);
+    if (spec->draft.faults.errors) {
+        faults_to_error(&spec->draft.faults, error);
+        spec_destroy(spec);
+        return NULL;
+    }
+    for (size_t i = 0; i < spec->draft.curve_count; i++)
+        publish_curve(spec, i);
+    return spec;
+}
+
+Spec *spec_load(const char *resolved, size_t length, Error *error)
+{
+    cJSON *document = json_parse(resolved, length, error);
+    Spec *spec = document ? take_up(document, &(Faults){0}, error) : NULL;
+    cJSON_Delete(document);
+    return spec;
+}
+
+Spec *spec_resolve(const cJSON *document, MatrixLibrary *matrices, Faults *faults)
+{
+    Draft draft;
+    draft_read(&draft, document);
+    for (size_t i = 0; i < draft.curve_count; i++)
+        curve_check(&draft, &draft.curves[i], matrices);
+    blame_conclude(&draft);
+    Faults found = {0};
+    blame_as_written(&found, &draft.faults, document);
+    Error error = {"Out of memory."};
+    Spec *spec = !found.errors && fold_defaults(&draft) ? take_up(draft.document, &found, &error) : NULL;
+    if (!spec && !found.errors)
+        faults_add(&found, "", "%s", error.message);
+    blame_as_written(faults, &found, NULL);
+    faults_free(&found);
+    draft_free(&draft);
+    return spec;
+}
+
+cJSON *spec_parse(const void *bytes, size_t length, Faults *faults)
+{
+    Error error;
+    cJSON *document = NULL;
+    if (length > SPEC_MAX_BYTES)
+        error_set(&error, "The spec is larger than the limit of %d MiB.", SPEC_MAX_BYTES >> 20);
+    else
+        document = json_decode(bytes, length, &error);
+    if (!document)
+        faults_add(faults, "", "%s", error.message);
+    return document;
+}
+
+Spec *spec_read(const void *bytes, size_t length, MatrixLibrary *matrices, Faults *faults)
+{
+    cJSON *document = spec_parse(bytes, length, faults);
+    Spec *spec = document ? spec_resolve(document, matrices, faults) : NULL;
+    cJSON_Delete(document);
+    return spec;
+}
+
+void spec_destroy(Spec *spec)
+{
+    if (!spec)
+        return;
+    draft_free(&spec->draft);
+    cJSON_Delete(spec->warnings);
+    free(spec);
+}
+
+const cJSON *spec_json(const Spec *spec)
+{
+    return spec->draft.document;
+}
+
+const cJSON *spec_warnings(const Spec *spec)
+{
+    return spec->warnings;
+}
+
+const char *spec_name(const Spec *spec)
+{
+    return json_text(spec_json(spec), "name", "");
+}
+
+uint32_t spec_seed(const Spec *spec)
+{
+    return (uint32_t)json_count(spec_json(spec), "seed", 0);
+}
+
+SpecStop spec_stop(const Spec *spec)
+{
+    const cJSON *stop = json_get(spec_json(spec), "stop");
+    return (SpecStop){
+        .block_errors = json_count(stop, "block_errors", 0),
+        .bit_errors = json_count(stop, "bit_errors", 0),
+        .relative_precision = json_number(stop, "relative_precision", 0),
+        .max_frames = json_count(stop, "max_frames", 0),
+        .min_bler = json_number(stop, "min_bler", 0),
+        .min_ber = json_number(stop, "min_ber", 0),
+        .max_cpu_seconds = json_number(stop, "max_cpu_seconds", 0),
+    };
+}
+
+SpecMethod spec_method(const Spec *spec)
+{
+    static const char *const types[] = {[SPEC_MONTE_CARLO] = "monte_carlo",
+                                        [SPEC_ANALYTIC] = "analytic",
+                                        [SPEC_OPTIMISE] = "optimise",
+                                        [SPEC_THRESHOLD] = "threshold"};
+    for (size_t i = 0; i < COUNT_OF(types); i++)
+        if (json_text_is(spec->draft.method, "type", types[i]))
+            return (SpecMethod)i;
+    return SPEC_MONTE_CARLO;
+}
+
+const cJSON *spec_method_json(const Spec *spec)
+{
+    return spec->draft.method;
+}
+
+size_t spec_curve_count(const Spec *spec)
+{
+    return spec->draft.curve_count;
+}
+
+const SpecCurve *spec_curve(const Spec *spec, size_t curve)
+{
+    return &spec->curves[curve];
+}
+
+static cJSON *link_at(const SpecCurve *curve, double x)
+{
+    cJSON *link = cJSON_Duplicate(curve->link, true);
+    return json_finish(link, !curve->parameter || link_set(link, curve->parameter, cJSON_CreateNumber(x + 0.0)));
+}
+
+/* Takes `link`, which is NULL if memory ran out. */
+static cJSON *checked(const Spec *spec, cJSON *link, MatrixLibrary *matrices, LinkFacts *facts, Error *error)
+{
+    Faults faults = {0};
+    bool sound = link
+                     ? check_link(link, spec->draft.method, matrices, facts, &faults) || faults_to_error(&faults, error)
+                     : error_set(error, "Out of memory.");
+    faults_free(&faults);
+    return json_finish(link, sound);
+}
+
+cJSON *spec_link(const Spec *spec, size_t curve, double x, MatrixLibrary *matrices, LinkFacts *facts, Error *error)
+{
+    return checked(spec, link_at(&spec->curves[curve], x), matrices, facts, error);
+}
+
+cJSON *spec_link_at_snr(const Spec *spec, size_t curve, double x, double snr_db, MatrixLibrary *matrices,
+                        LinkFacts *facts, Error *error)
+{
+    cJSON *link = link_at(&spec->curves[curve], x);
+    link = json_finish(link, link_set(link, "snr_db", cJSON_CreateNumber(snr_db + 0.0)));
+    return checked(spec, link, matrices, facts, error);
+}
+
+static bool visit_matrices(cJSON *value, bool is_matrix, bool (*visit)(void *context, cJSON *name), void *context)
+{
+    if (is_matrix && cJSON_IsString(value))
+        return visit(context, value);
+    for (cJSON *item = value->child; item; item = item->next) {
+        const char *key = cJSON_IsObject(value) ? item->string : NULL;
+        bool names_one = key ? strcmp(key, "matrix") == 0 || strcmp(key, "code.matrix") == 0 : is_matrix;
+        if (!visit_matrices(item, names_one, visit, context))
+            return false;
+    }
+    return true;
+}
+
+bool spec_visit_matrices(cJSON *document, bool (*visit)(void *context, cJSON *name), void *context)
+{
+    return visit_matrices(document, false, visit, context);
+}
+
+static bool list_matrix(void *names, cJSON *name)
+{
+    const cJSON *known;
+    cJSON_ArrayForEach(known, (cJSON *)names)
+        if (json_equal(known, name))
+            return true;
+    return json_push(names, cJSON_CreateString(name->valuestring));
+}
+
+cJSON *spec_matrices(const Spec *spec)
+{
+    cJSON *names = cJSON_CreateArray();
+    return json_finish(names, spec_visit_matrices(spec->draft.document, list_matrix, names));
+}
