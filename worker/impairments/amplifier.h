@@ -1,0 +1,17 @@
+/* Rapp's power amplifier: y = x / (1 + (|x|^2 / saturation)^p)^(1 / 2p). The output is scaled so that its part along
+ * the input (Bussgang's) has unit gain, and the distortion comes on top of the nominal signal power. */
+#ifndef WATERFALL_WORKER_IMPAIRMENTS_AMPLIFIER_H
+#define WATERFALL_WORKER_IMPAIRMENTS_AMPLIFIER_H
+
+#include "worker/chain/plan.h"
+
+typedef struct Amplifier {
+    float inverse_saturation, smoothness;
+    float scale;
+    double distortion; /* power, relative to the signal */
+} Amplifier;
+
+Amplifier amplifier_of(const Plan *plan, const Params *params);
+void amplify(const Amplifier *amplifier, Complex *samples, size_t count);
+
+#endif

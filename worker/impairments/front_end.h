@@ -1,0 +1,37 @@
+/* The analogue parts of one side of the link, which act on time samples:
+ *     transmitter: I/Q imbalance, amplifier, phase noise
+ *     receiver:    phase noise, I/Q imbalance, ADC
+ * Each passes the wanted signal with unit gain, so perfect channel knowledge includes what they do to it. */
+#ifndef WATERFALL_WORKER_IMPAIRMENTS_FRONT_END_H
+#define WATERFALL_WORKER_IMPAIRMENTS_FRONT_END_H
+
+#include "worker/chain/stage.h"
+
+typedef enum Side { TRANSMITTER, RECEIVER } Side;
+typedef struct FrontEnd FrontEnd;
+
+/* A frame's symbols must come in order. */
+typedef struct SymbolPlace {
+    const Draw *draw;
+    size_t symbol;
+} SymbolPlace;
+
+bool front_end_is_ideal(const Plan *plan, Side side);
+bool front_end_has_phase_noise(const Plan *plan, Side side);
+
+/* Checks the parameters, and gives the power of all that the side adds, relative to the signal. */
+bool front_end_plan(Plan *plan, Side side, double *distortion);
+
+/* NULL also for an ideal side. */
+FrontEnd *front_end_create(const Plan *plan, Side side, Arena *arena);
+
+/* Distorts one symbol's `samples` [sample][tx], but for the phase noise, which differs between the prefix and the
+ * samples that it copies. Returns that as a rotation [prefix + subcarriers], or NULL. */
+const Complex *front_end_transmit(FrontEnd *front_end, SymbolPlace place, Complex *samples);
+
+/* Distorts one symbol's `samples` [sample][rx]. The gain control follows `response` [subcarrier][rx][tx]. */
+void front_end_receive(FrontEnd *front_end, SymbolPlace place, const Complex *response, Complex *samples);
+
+void rotate_samples(Complex *samples, const Complex *rotation, size_t count, size_t antennas);
+
+#endif

@@ -1,0 +1,107 @@
+#include "worker/precoders/slicers.h"
+
+#include "worker/modulation/demapper.h"
+#include "worker/precoders/modulo.h"
+
+/* Copies of a level on each side of the nearest that the exact demapper adds up. The next would matter only where the
+ * noise is so wide that all LLRs are close to 0. */
+enum { EXACT_COPIES = 2 };
+
+typedef struct Slicer {
+    Demapper demapper;
+    size_t streams;
+    float period;
+} Slicer;
+
+/* The summary of a symbol under a modulo. */
+typedef struct Folded {
+    Lanes axis[2];
+    Lanes sinr;
+} Folded;
+
+_Static_assert(sizeof(Folded) == sizeof(Estimate), "both slicers plan the same summary");
+
+static bool plan_slicer(Plan *plan, const Params *params)
+{
+    (void)params;
+    plan->summary_lanes = plan->streams * ESTIMATE_LANES;
+    return true;
+}
+
+static void *create(const Plan *plan, const Params *params, Arena *arena, Error *error)
+{
+    (void)error;
+    Slicer *self = ARENA_NEW(arena, Slicer, 1);
+    if (self)
+        *self = (Slicer){demapper_for(plan->constellation, param_is(params, "demapper", "exact")), plan->streams,
+                         modulo_period(plan->constellation)};
+    return self;
+}
+
+static void summarise_plain(void *state, const Observation *observation, Lanes *summary)
+{
+    const Slicer *self = state;
+    Estimate *estimates = (Estimate *)summary;
+    for (size_t i = 0; i < observation->vectors * self->streams; i++)
+        estimates[i] = (Estimate){complex_scale(observation->received[i], observation->sinr[i]), observation->sinr[i]};
+}
+
+static void detect_plain(void *state, Detection *detection)
+{
+    const Slicer *self = state;
+    demap(&self->demapper, (const Estimate *)detection->summary, detection->vectors * self->streams, detection->prior,
+          detection->llr);
+}
+
+static void summarise_modulo(void *state, const Observation *observation, Lanes *summary)
+{
+    const Slicer *self = state;
+    Folded *symbols = (Folded *)summary;
+    for (size_t i = 0; i < observation->vectors * self->streams; i++) {
+        Complex z = modulo(observation->received[i], self->period);
+        symbols[i] = (Folded){{z.re, z.im}, observation->sinr[i]};
+    }
+}
+
+/* `apart` is less than a period. */
+KERNEL Lanes cost_of_copies(Lanes apart, Lanes sinr, float period, bool exact)
+{
+    Lanes distance = lanes_min(lanes_abs(apart), period - lanes_abs(apart)), cost = sinr * distance * distance;
+    for (int copy = 1; exact && copy <= EXACT_COPIES; copy++) {
+        Lanes below = (float)copy * period - distance, above = (float)copy * period + distance;
+        cost = cost_of_either(cost, cost_of_either(sinr * below * below, sinr * above * above, true), true);
+    }
+    return cost;
+}
+
+KERNEL void demap_modulo(size_t axis_bits, bool exact, const Slicer *self, const Detection *detection)
+{
+    size_t axes = self->demapper.constellation.axes, count = detection->vectors * self->streams;
+    const Folded *symbols = (const Folded *)detection->summary;
+    const Lanes *prior = detection->prior;
+    const float period = self->period;
+    Lanes *llr = detection->llr;
+    for (size_t i = 0; i < count; i++)
+        for (size_t axis = 0; axis < axes; axis++) {
+            Lanes cost[MAX_LEVELS], scratch[MAX_LEVELS / 2];
+            UNROLLED
+            for (size_t label = 0; label < (size_t)1 << axis_bits; label++)
+                cost[label] =
+                    cost_of_copies(symbols[i].axis[axis] - self->demapper.level[label], symbols[i].sinr, period, exact);
+            size_t first = i * axes * axis_bits + axis;
+            llrs_from_costs(axis_bits, cost, scratch, exact, axes, prior ? prior + first : NULL, llr + first);
+        }
+}
+
+static void detect_modulo(void *state, Detection *detection)
+{
+    const Slicer *self = state;
+    size_t axis_bits = self->demapper.constellation.axis_bits;
+    if (axis_bits == 1 && !self->demapper.exact)
+        demap_modulo(1, false, self, detection);
+    else
+        demap_modulo(axis_bits, self->demapper.exact, self, detection);
+}
+
+const Stage plain_slicer = {.plan = plan_slicer, .create = create, .receiver = {summarise_plain, detect_plain}};
+const Stage modulo_slicer = {.plan = plan_slicer, .create = create, .receiver = {summarise_modulo, detect_modulo}};

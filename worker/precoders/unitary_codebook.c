@@ -1,0 +1,115 @@
+#include "worker/precoders/unitary_codebook.h"
+
+#include <cblas.h>
+#include <complex.h>
+#include <lapacke.h>
+#include <math.h>
+
+/* Codewords times the cube of their size. At this limit a frame takes about a fifth of a second. */
+#define MAX_SEARCH_WORK (256.0 * 64 * 64 * 64)
+#define TIE_TOLERANCE 1e-6
+
+enum { WORKSPACE_COLUMNS = 64 };
+
+struct UnitaryCodebook {
+    size_t size, count;
+    bool is_msv;
+    WholeGram *gram;
+    double complex *first, *codeword, *half, *effective; /* each size by size, column by column */
+    double complex *workspace;
+    double *real_workspace, *eigenvalues, *costs;
+};
+
+bool unitary_codebook_plan(Plan *plan, const Params *params)
+{
+    double size = (double)(plan->subcarriers * plan->streams);
+    double affordable = floor(MAX_SEARCH_WORK / (size * size * size));
+    if (param_number(params, "codebook_size") > affordable)
+        return param_refuse(params, "search",
+                            "The search solves an eigenvalue problem of size %.0f for each codeword, which allows at "
+                            "most %.0f of them. Leave it out: all codewords tie, so the result is the same.",
+                            size, affordable);
+    plan->portable = false;
+    plan->bytes += whole_gram_bytes(plan) + sizeof(double complex) * size * (4 * size + WORKSPACE_COLUMNS);
+    return true;
+}
+
+UnitaryCodebook *unitary_codebook_create(const Plan *plan, const Params *params, Arena *arena)
+{
+    UnitaryCodebook *self = ARENA_NEW(arena, UnitaryCodebook, 1);
+    if (!self)
+        return NULL;
+    size_t size = plan->subcarriers * plan->streams, count = param_size(params, "codebook_size");
+    size_t entries = size * size;
+    *self = (UnitaryCodebook){.size = size,
+                              .count = count,
+                              .is_msv = param_is(params, "criterion", "msv"),
+                              .gram = whole_gram_create(plan, arena),
+                              .first = ARENA_NEW(arena, double complex, entries),
+                              .codeword = ARENA_NEW(arena, double complex, entries),
+                              .half = ARENA_NEW(arena, double complex, entries),
+                              .effective = ARENA_NEW(arena, double complex, entries),
+                              .workspace = ARENA_NEW(arena, double complex, WORKSPACE_COLUMNS *size),
+                              .real_workspace = ARENA_NEW(arena, double, 3 * size),
+                              .eigenvalues = ARENA_NEW(arena, double, size),
+                              .costs = ARENA_NEW(arena, double, count)};
+    if (arena->failed)
+        return NULL;
+    bool is_dft = param_is(params, "first_codeword", "dft");
+    for (size_t column = 0; column < size; column++)
+        for (size_t row = 0; row < size; row++)
+            self->first[column * size + row] =
+                is_dft ? cexp(-2 * M_PI * I * (double)(row * column % size) / (double)size) / sqrt((double)size)
+                       : row == column;
+    return self;
+}
+
+static void build_codeword(UnitaryCodebook *self, size_t index)
+{
+    for (size_t row = 0; row < self->size; row++) {
+        double complex root = cexp(2 * M_PI * I * (double)(index * row % self->count) / (double)self->count);
+        for (size_t i = row; i < self->size * self->size; i += self->size)
+            self->codeword[i] = root * self->first[i];
+    }
+}
+
+static double codeword_cost(UnitaryCodebook *self, const double complex *gram, double noise_variance)
+{
+    const double complex one = 1, zero = 0;
+    int size = (int)self->size;
+    cblas_zhemm(CblasColMajor, CblasRight, CblasLower, size, size, &one, gram, size, self->codeword, size, &zero,
+                self->half, size);
+    cblas_zgemm(CblasColMajor, CblasNoTrans, CblasConjTrans, size, size, size, &one, self->half, size, self->codeword,
+                size, &zero, self->effective, size);
+    if (LAPACKE_zheev_work(LAPACK_COL_MAJOR, 'N', 'L', size, self->effective, size, self->eigenvalues, self->workspace,
+                           WORKSPACE_COLUMNS * size, self->real_workspace) != 0)
+        return INFINITY;
+    if (self->is_msv)
+        return 1 - self->eigenvalues[0] / self->eigenvalues[size - 1];
+    double error = 0;
+    for (int i = 0; i < size; i++)
+        error += 1 / (1 + fmax(self->eigenvalues[i], 0) / noise_variance);
+    return error;
+}
+
+const double *unitary_codebook_costs(UnitaryCodebook *self, const Equaliser *equaliser, size_t lane)
+{
+    const double complex *gram = whole_gram_build(self->gram, equaliser->channel, lane, 0);
+    for (size_t index = 0; index < self->count; index++) {
+        build_codeword(self, index);
+        self->costs[index] = codeword_cost(self, gram, equaliser->noise_variance);
+    }
+    return self->costs;
+}
+
+Ints unitary_codebook_select(UnitaryCodebook *self, const Equaliser *equaliser)
+{
+    Ints chosen = {0};
+    for (size_t lane = 0; lane < LANES; lane++) {
+        const double *costs = unitary_codebook_costs(self, equaliser, lane);
+        for (size_t index = 1; index < self->count; index++)
+            if (costs[index] < costs[chosen[lane]] - TIE_TOLERANCE)
+                chosen[lane] = (int32_t)index;
+    }
+    return chosen;
+}
