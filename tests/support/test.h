@@ -7,6 +7,7 @@
 #include <stdarg.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include <cmocka.h>
@@ -18,6 +19,16 @@
             fail_msg("%s", #condition);                                                                                \
             abort();                                                                                                   \
         }                                                                                                              \
+    } while (0)
+
+/* In a printf-like function whose last named parameter is `format`: prints the arguments into the array `text`. */
+#define FORMAT_ARGUMENTS(text, format)                                                                                 \
+    do {                                                                                                               \
+        va_list arguments_;                                                                                            \
+        va_start(arguments_, format);                                                                                  \
+        int length_ = vsnprintf(text, sizeof(text), format, arguments_);                                               \
+        va_end(arguments_);                                                                                            \
+        require(length_ >= 0 && (size_t)length_ < sizeof(text));                                                       \
     } while (0)
 
 /* Fails on NaN too. */
