@@ -1,9 +1,11 @@
 /* Chooses the chain of an instruction set, and passes calls on to it or to the methods. */
 #include "worker/engine.h"
 
+#include "common/json.h"
 #include "worker/chain/chain.h"
 #include "worker/methods/methods.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -54,8 +56,8 @@ const char *engine_instruction_set(Error *error)
 
 static bool counts_frames(const cJSON *method)
 {
-    const char *type = cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(method, "type"));
-    return !type || strcmp(type, "monte_carlo") == 0 || strcmp(type, "threshold") == 0;
+    const char *type = json_text(method, "type", "monte_carlo");
+    return strcmp(type, "monte_carlo") == 0 || strcmp(type, "threshold") == 0;
 }
 
 bool engine_check(cJSON *link, const cJSON *method, MatrixLibrary *matrices, LinkFacts *facts, Faults *faults)
@@ -69,10 +71,17 @@ cJSON *engine_evaluate(const cJSON *link, const cJSON *method, MatrixLibrary *ma
     cJSON *copy = cJSON_Duplicate(link, true), *fields = NULL;
     Faults faults = {0};
     LinkFacts facts;
-    if (copy && engine_check(copy, method, matrices, &facts, &faults))
+    bool has_snr = json_get(link, "snr_db") || json_get(link, "ebn0_db");
+    if (copy && (has_snr || json_set_number(copy, "snr_db", 0)) &&
+        engine_check(copy, method, matrices, &facts, &faults)) {
+        if (!has_snr) {
+            json_remove(copy, "snr_db");
+            facts.snr_db = facts.ebn0_db = NAN;
+        }
         fields = method_evaluate(copy, method, &facts, error);
-    else
+    } else {
         faults_to_error(&faults, error);
+    }
     faults_free(&faults);
     cJSON_Delete(copy);
     return fields;

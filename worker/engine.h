@@ -47,7 +47,8 @@ bool engine_run(Engine *engine, const uint64_t *bounds, size_t segments, Tally *
 /* How many frames the engine works on at once, a multiple of BLOCK_FRAMES. Shorter runs are less efficient. */
 uint64_t engine_batch_frames(const Engine *engine);
 
-/* Returns the fields of an `analytic` or `optimise` point as a new object. */
+/* Returns the fields of an `analytic` or `optimise` point as a new object. Here the link may have no SNR: the
+ * fields that need one are then missing. */
 cJSON *engine_evaluate(const cJSON *link, const cJSON *method, MatrixLibrary *matrices, Error *error);
 
 /* "baseline", "avx2" or "avx512": what engine_create chooses. NULL if WATERFALL_SIMD is none of these. */

@@ -1,19 +1,21 @@
 #include "worker/chain/params.h"
 
+#include "common/json.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
 Params params_child(const Params *params, const char *key)
 {
-    Params child = {.json = cJSON_GetObjectItemCaseSensitive(params->json, key), .faults = params->faults};
+    Params child = {.json = json_get(params->json, key), .faults = params->faults};
     snprintf(child.pointer, sizeof child.pointer, "%s/%s", params->pointer, key);
     return child;
 }
 
 const cJSON *param_item(const Params *params, const char *key)
 {
-    return cJSON_GetObjectItemCaseSensitive(params->json, key);
+    return json_get(params->json, key);
 }
 
 bool param_has(const Params *params, const char *key)
@@ -23,8 +25,7 @@ bool param_has(const Params *params, const char *key)
 
 double param_number(const Params *params, const char *key)
 {
-    const cJSON *item = param_item(params, key);
-    return cJSON_IsNumber(item) ? item->valuedouble : 0;
+    return json_number(params->json, key, 0);
 }
 
 size_t param_size(const Params *params, const char *key)
@@ -39,8 +40,7 @@ bool param_flag(const Params *params, const char *key)
 
 const char *param_text(const Params *params, const char *key)
 {
-    const char *text = cJSON_GetStringValue(param_item(params, key));
-    return text ? text : "";
+    return json_text(params->json, key, "");
 }
 
 bool param_is(const Params *params, const char *key, const char *text)
@@ -59,13 +59,13 @@ size_t param_numbers(const Params *params, const char *key, double *values, size
 
 void param_default_number(const Params *params, const char *key, double value)
 {
-    if (!param_has(params, key) && !cJSON_AddNumberToObject(params->json, key, value))
+    if (!param_has(params, key) && !json_set_number(params->json, key, value))
         param_refuse(params, key, "There is not enough memory to set the default of %s.", key);
 }
 
 void param_default_text(const Params *params, const char *key, const char *text)
 {
-    if (!param_has(params, key) && !cJSON_AddStringToObject(params->json, key, text))
+    if (!param_has(params, key) && !json_set_text(params->json, key, text))
         param_refuse(params, key, "There is not enough memory to set the default of %s.", key);
 }
 
