@@ -137,8 +137,7 @@ static void draw_link(Trial *trial, LinkDice *dice)
 static void tick_off(cJSON *untried, const cJSON *link)
 {
     const cJSON *stage;
-    cJSON_ArrayForEach(stage, link)
-    {
+    cJSON_ArrayForEach(stage, link) {
         char name[128];
         snprintf(name, sizeof name, "%s_%s", stage->string, json_text(stage, "type", ""));
         json_remove(untried, name);
@@ -149,9 +148,9 @@ static void assert_every_stage_ran(const LinkDice *dice, const cJSON *untried)
 {
     const cJSON *family, *variant;
     cJSON_ArrayForEach(family, json_at(dice->definitions, "link.properties"))
-        cJSON_ArrayForEach(variant, json_get(dice_resolve(dice, family),
-                                             "oneOf")) if (json_get(untried, dice_resolve(dice, variant)->string))
-            fail_msg("no accepted link had %s", dice_resolve(dice, variant)->string);
+        cJSON_ArrayForEach(variant, json_get(dice_resolve(dice, family), "oneOf"))
+            if (json_get(untried, dice_resolve(dice, variant)->string))
+                fail_msg("no accepted link had %s", dice_resolve(dice, variant)->string);
 }
 
 static uint64_t setting(const char *name, uint64_t usual)

@@ -17,13 +17,13 @@ static double diversity_ber(int branches, double ebn0)
 /* Craig's form: the BER of BPSK from the Laplace transform of the SNR's density, here a Rician one. */
 static double rician_ber(double k_factor, double ebn0)
 {
-    enum { STEPS = 1000 };
+    enum { SLICES = 1000 };
     double sum = 0;
-    for (int i = 0; i < STEPS; i++) {
-        double s = ebn0 / pow(sin((i + 0.5) * M_PI / 2 / STEPS), 2);
+    for (int i = 0; i < SLICES; i++) {
+        double s = ebn0 / pow(sin((i + 0.5) * M_PI / 2 / SLICES), 2);
         sum += (1 + k_factor) / (1 + k_factor + s) * exp(-k_factor * s / (1 + k_factor + s));
     }
-    return sum / (2 * STEPS);
+    return sum / (2 * SLICES);
 }
 
 static void bpsk_on_awgn_and_not_a_fifth_of_a_db_beside_it(void **state)
@@ -139,12 +139,12 @@ static void streams_stay_apart_on_awgn(void **state)
 static void the_codebook_gives_its_beamforming_gain(void **state)
 {
     (void)state;
-    enum { STEPS = 200 };
+    enum { SLICES = 200 };
     double expected = 0;
-    for (int i = 0; i < STEPS * STEPS; i++) {
-        double share = (i % STEPS + 0.5) / STEPS, phase = (floor((double)i / STEPS) + 0.5) / STEPS * M_PI / 4;
+    for (int i = 0; i < SLICES * SLICES; i++) {
+        double share = (i % SLICES + 0.5) / SLICES, phase = (floor((double)i / SLICES) + 0.5) / SLICES * M_PI / 4;
         expected +=
-            diversity_ber(2, from_db(3) / 2 * (1 + 2 * sqrt(share * (1 - share)) * cos(phase))) / (STEPS * STEPS);
+            diversity_ber(2, from_db(3) / 2 * (1 + 2 * sqrt(share * (1 - share)) * cos(phase))) / (SLICES * SLICES);
     }
     Outcome outcome = simulate(
         5000,

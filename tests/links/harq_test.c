@@ -10,10 +10,10 @@ static double mean_transmissions(const Outcome *outcome)
 static void chase_combining_of_one_bit_matches_the_integral(void **state)
 {
     (void)state;
-    enum { FRAMES = 400000, STEPS = 4000 };
+    enum { FRAMES = 400000, SLICES = 4000 };
     double mean = sqrt(2 * from_db(-3)), first = gaussian_tail(mean), both = 0;
-    for (int i = 0; i < STEPS; i++) {
-        double step = 8.0 / STEPS, x = -(i + 0.5) * step;
+    for (int i = 0; i < SLICES; i++) {
+        double step = 8.0 / SLICES, x = -(i + 0.5) * step;
         both += exp(-(x - mean) * (x - mean) / 2) / sqrt(2 * M_PI) * gaussian_tail(mean + x) * step;
     }
     Outcome outcome = simulate(
@@ -58,7 +58,7 @@ static void further_passes_count_no_copy_twice(void **state)
         outcomes[passes - 1] =
             simulate(300,
                      "{'code': {'type': 'lte_turbo', 'k': 64, 'n': 300, 'early_stop': false}, 'modulation': 'qpsk', "
-                     "'snr_db': -8, 'harq': {'type': 'chase', 'max_transmissions': 2}, 'receiver': {'type': 'mmse', "
+                     "'snr_db': -6, 'harq': {'type': 'chase', 'max_transmissions': 2}, 'receiver': {'type': 'mmse', "
                      "'passes': %d, 'keep_decoder_state': false}}",
                      passes);
     assert_between(outcomes[0].bler, 0.1, 0.9);

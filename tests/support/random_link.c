@@ -77,7 +77,9 @@ static cJSON *draw_number(LinkDice *dice, const cJSON *schema, bool whole)
 static bool is_required(const cJSON *schema, const char *key)
 {
     const cJSON *name;
-    cJSON_ArrayForEach(name, json_get(schema, "required")) if (strcmp(name->valuestring, key) == 0) return true;
+    cJSON_ArrayForEach(name, json_get(schema, "required"))
+        if (strcmp(name->valuestring, key) == 0)
+            return true;
     return false;
 }
 
@@ -87,8 +89,7 @@ static cJSON *draw_object(LinkDice *dice, const cJSON *schema, double share)
 {
     cJSON *object = cJSON_CreateObject();
     const cJSON *property;
-    cJSON_ArrayForEach(property, json_get(schema, "properties"))
-    {
+    cJSON_ArrayForEach(property, json_get(schema, "properties")) {
         bool wanted = is_required(schema, property->string) || uniform(dice) < share;
         cJSON *value = wanted ? draw_value(dice, property->string, property) : NULL;
         if (value)
