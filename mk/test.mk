@@ -31,7 +31,7 @@ $(BUILD)/obj/%_test: $(BUILD)/obj/%_test.o $(BUILD)/libsupport.a $(LIBRARY)
 define KERNEL_TEST_RULES
 $$(patsubst %.c,$$(BUILD)/$1/%.o,$$(KERNEL_TESTS) $$(KERNEL_SUPPORT_SOURCES)): | test-packages
 
-$$(BUILD)/$1/libchain.a: $$(KERNEL_SUPPORT_SOURCES:%.c=$$(BUILD)/$1/%.o) $$(CHAIN_OBJECTS_$1)
+$$(BUILD)/$1/libchain.a: $$(KERNEL_SUPPORT_SOURCES:%.c=$$(BUILD)/$1/%.o) $$(BUILD)/$1/whole.o
 	@rm -f $$@
 	@$$(AR) qcsT $$@ $$^
 

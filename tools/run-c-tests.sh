@@ -1,6 +1,6 @@
 #!/bin/sh
 # Usage: run-c-tests.sh PROGRAM...
-# Runs cmocka programs, and prints the whole output of those that fail. A program built for an instruction set that
+# Runs cmocka programs, and prints the messages of those that fail. A program built for an instruction set that
 # this processor lacks is skipped. RUNNER, such as an emulator, is put before each program.
 passed=0
 failed=0
@@ -22,7 +22,8 @@ for program in "$@"; do
         echo "ok   $program ($cases cases, $(($(date +%s) - started)) s)"
         passed=$((passed + cases))
     else
-        printf '%s\nFAIL %s\n' "$output" "$program"
+        printf '%s\n' "$output" | grep -v -e '^\[ RUN ' -e '^\[       OK '
+        echo "FAIL $program"
         failed=$((failed + 1))
     fi
 done

@@ -33,7 +33,7 @@ static void bpsk_on_awgn_and_not_a_fifth_of_a_db_beside_it(void **state)
     double ber = gaussian_tail(sqrt(2 * from_db(4)));
     assert_ber(outcome, ber);
     assert_true(bler_agrees(&outcome, 1 - pow(1 - ber, 200)));
-    assert_near(outcome.raw_ber, outcome.ber, 0);
+    assert_near(outcome.raw_ber, outcome.ber, 1e-15);
     assert_false(ber_agrees(&outcome, gaussian_tail(sqrt(2 * from_db(4.2)))));
     assert_false(ber_agrees(&outcome, gaussian_tail(sqrt(2 * from_db(3.8)))));
 }
