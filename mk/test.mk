@@ -31,9 +31,9 @@ $(BUILD)/obj/%_test: $(BUILD)/obj/%_test.o $(BUILD)/libsupport.a $(LIBRARY)
 define KERNEL_TEST_RULES
 $$(patsubst %.c,$$(BUILD)/$1/%.o,$$(KERNEL_TESTS) $$(KERNEL_SUPPORT_SOURCES)): | test-packages
 
-$$(BUILD)/$1/libchain.a: $$(KERNEL_SUPPORT_SOURCES:%.c=$$(BUILD)/$1/%.o) $$(BUILD)/$1/whole.o
+$$(BUILD)/$1/libchain.a: $$(KERNEL_SUPPORT_SOURCES:%.c=$$(BUILD)/$1/%.o) $$(BUILD)/$1/whole.o mk/test.mk
 	@rm -f $$@
-	@$$(AR) qcsT $$@ $$^
+	@$$(AR) qcsT $$@ $$(filter %.o,$$^)
 
 $$(BUILD)/$1/%_test: $$(BUILD)/$1/%_test.o $$(BUILD)/$1/libchain.a $$(BUILD)/libsupport.a $$(LIBRARY)
 	@$$(LINK) -lcmocka $$(ENGINE_LIBS)
