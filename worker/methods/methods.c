@@ -54,8 +54,7 @@ static bool read_pulse_question(Question *question, const cJSON *link, const cJS
                     question->pulse_link.subcarriers);
     bool sound = true;
     const cJSON *bounds, *parameters = member(method, "parameters");
-    cJSON_ArrayForEach(bounds, parameters)
-    {
+    cJSON_ArrayForEach(bounds, parameters) {
         sound &= read_free_parameter(question, bounds, faults);
     }
     return sound;

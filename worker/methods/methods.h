@@ -6,10 +6,9 @@
 #include "worker/engine.h"
 
 /* Refuses a link for which the method has no formula. */
-bool method_check(const cJSON *link, const cJSON *method, const LinkFacts *facts, Faults *faults) __attribute__((weak));
+bool method_check(const cJSON *link, const cJSON *method, const LinkFacts *facts, Faults *faults);
 
 /* Returns the point's fields as a new object. */
-cJSON *method_evaluate(const cJSON *link, const cJSON *method, const LinkFacts *facts, Error *error)
-    __attribute__((weak));
+cJSON *method_evaluate(const cJSON *link, const cJSON *method, const LinkFacts *facts, Error *error);
 
 #endif

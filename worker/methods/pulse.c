@@ -180,8 +180,7 @@ bool pulse_read(Pulse *pulse, const cJSON *json)
         if (strcmp(type, FAMILIES[i].type) == 0)
             pulse->family = &FAMILIES[i];
     const cJSON *item;
-    cJSON_ArrayForEach(item, json)
-    {
+    cJSON_ArrayForEach(item, json) {
         double *member = pulse_parameter(pulse, item->string);
         if (member)
             *member = item->valuedouble;

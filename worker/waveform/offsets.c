@@ -8,13 +8,11 @@ static bool read_matrix(const Plan *plan, const cJSON *matrix, double *values)
 {
     size_t count = 0, pairs = plan->rx * plan->tx;
     const cJSON *row, *value;
-    cJSON_ArrayForEach(row, matrix)
-    {
+    cJSON_ArrayForEach(row, matrix) {
         size_t width = (size_t)cJSON_GetArraySize(row);
         if ((width != plan->tx && width != pairs && width != 1) || count + width > pairs)
             return false;
-        cJSON_ArrayForEach(value, row)
-        {
+        cJSON_ArrayForEach(value, row) {
             values[count++] = value->valuedouble;
         }
     }
