@@ -1,23 +1,76 @@
 /** @file Builds elements. Strings only ever become text nodes, so users' text cannot become markup. */
 
 /** @typedef {Node | string | number | false | null | undefined} Child */
+/** @typedef {Record<string, string | number | boolean | null | undefined | ((event: any) => unknown)>} Attributes */
 
 /**
- * @param {(Child | Child[])[]} children
- * @returns {(Node | string)[]}
- */
-function nodes(children) {
-  return children.flat().flatMap((child) => {
-    if (child === false || child === null || child === undefined) return [];
-    return [typeof child === 'number' ? String(child) : child];
-  });
-}
-
-/**
- * Replaces an element's children.
+ * Replaces an element's children. False, null and undefined are left out.
  * @param {Element} parent
  * @param {...(Child | Child[])} children
  */
 export function fill(parent, ...children) {
-  parent.replaceChildren(...nodes(children));
+  const present = children.flat().filter((child) => child !== false && child !== null && child !== undefined);
+  parent.replaceChildren(...present.map((child) => (typeof child === 'number' ? String(child) : child)));
+}
+
+/**
+ * @param {Element} element
+ * @param {Attributes} attributes
+ */
+function assign(element, attributes) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (typeof value === 'function') element.addEventListener(name.replace(/^on/, ''), value);
+    else if (value === true) element.setAttribute(name, '');
+    else if (value !== false && value !== null && value !== undefined) element.setAttribute(name, String(value));
+  }
+}
+
+/**
+ * An HTML element. A function among the attributes, such as `onclick`, is added as a listener.
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {Attributes} [attributes]
+ * @param {...(Child | Child[])} children
+ */
+export function h(tag, attributes = {}, ...children) {
+  const element = document.createElement(tag);
+  assign(element, attributes);
+  fill(element, ...children);
+  return element;
+}
+
+/**
+ * An SVG element.
+ * @param {string} tag
+ * @param {Attributes} attributes
+ * @param {...Child} children
+ */
+export function svg(tag, attributes, ...children) {
+  const element = document.createElementNS('http://www.w3.org/2000/svg', tag);
+  assign(element, attributes);
+  fill(element, ...children);
+  return element;
+}
+
+/**
+ * Like `fill`, for parts that are drawn again while the user works in them: what has not changed is left alone, and
+ * the keyboard focus returns to the control with the same `data-key`.
+ * @param {Element} parent
+ * @param {...(Child | Child[])} children
+ */
+export function refresh(parent, ...children) {
+  const next = parent.cloneNode(false);
+  fill(/** @type {Element} */ (next), ...children);
+  if (!next.isEqualNode(parent)) keepingFocus(parent, () => parent.replaceChildren(...next.childNodes));
+}
+
+/**
+ * @param {Element} parent
+ * @param {() => void} redraw
+ */
+export function keepingFocus(parent, redraw) {
+  const key = parent.contains(document.activeElement) && document.activeElement?.getAttribute('data-key');
+  redraw();
+  const control = key && parent.querySelector(`[data-key="${CSS.escape(key)}"]`);
+  if (control instanceof HTMLElement) control.focus({ preventScroll: true });
 }

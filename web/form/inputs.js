@@ -1,0 +1,112 @@
+/** @file The control for one value of the spec. What the user types is passed on as it is: the server judges it. */
+
+/** @import { Attributes } from '../dom.js' */
+/** @import { SchemaNode } from '../types.js' */
+/** @import { Option } from '../ui/controls.js' */
+
+import { h } from '../dom.js';
+import { literal } from '../format.js';
+import { select } from '../ui/controls.js';
+import { nameFor } from './schema.js';
+
+/**
+ * @typedef {object} Binding
+ * @property {SchemaNode} node
+ * @property {unknown} value
+ * @property {(value: unknown) => void} set undefined leaves the parameter out
+ * @property {Attributes} attributes
+ */
+
+const LONGEST_LINE = 1000;
+
+/**
+ * @param {string} text
+ * @returns {unknown}
+ */
+function parseValue(text) {
+  const number = Number(text.replace('−', '-'));
+  if (Number.isFinite(number)) return number;
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text;
+  }
+}
+
+/**
+ * Values parted by commas, semicolons or spaces, with or without MATLAB's brackets; or a list of JSON values.
+ * @param {string} text
+ * @returns {unknown[]}
+ */
+export function parseList(text) {
+  const whole = parseValue(text.startsWith('[') ? text : `[${text}]`);
+  if (Array.isArray(whole)) return whole;
+  const words = text.replace(/^\[|\]$/g, '').split(/[\s,;]+/);
+  return words.filter(Boolean).map(parseValue);
+}
+
+/** @param {unknown} value */
+export function formatList(value) {
+  const plainList = Array.isArray(value) && value.every((item) => typeof item !== 'object');
+  return plainList ? value.join(', ') : literal(value);
+}
+
+/**
+ * What holds when the field is left empty.
+ * @param {SchemaNode} node
+ */
+function placeholderOf(node) {
+  if (node.default !== undefined) return formatList(node.default);
+  return node['x-computed'] ?? (node.examples ? `e.g. ${formatList(node.examples[0])}` : '');
+}
+
+/**
+ * A select that also shows a value which is none of its options.
+ * @param {Option[]} options
+ * @param {Binding} binding
+ */
+export function selectInput(options, { node, value, set, attributes }) {
+  const chosen = literal(value ?? node.default ?? '');
+  const all = [...options];
+  if (node.default === undefined) all.unshift(['', node['x-computed'] ? 'Default' : 'Not set']);
+  if (!all.some(([key]) => key === chosen)) all.push([chosen, chosen]);
+  /** @param {string} text */
+  const choose = (text) => set(node.enum?.find((name) => String(name) === text) ?? (text || undefined));
+  return select(all, chosen, choose, attributes);
+}
+
+/** @param {Binding} binding */
+function booleanInput({ node, value, set, attributes }) {
+  const input = h('input', { ...attributes, type: 'checkbox', checked: (value ?? node.default) === true });
+  input.addEventListener('change', () => set(input.checked));
+  return input;
+}
+
+/** @param {Binding} binding */
+function textInput({ node, value, set, attributes }) {
+  const isText = node.type === 'string';
+  const tag = isText && (node.maxLength ?? 0) > LONGEST_LINE ? 'textarea' : 'input';
+  const input = h(tag, { ...attributes, placeholder: placeholderOf(node), autocomplete: 'off' });
+  input.spellcheck = isText;
+  input.value = node.type === 'array' ? formatList(value) : literal(value);
+  input.addEventListener('input', () => {
+    const text = input.value.trim();
+    if (!text) set(undefined);
+    else if (isText) set(input.value);
+    else set(node.type === 'array' ? parseList(text) : parseValue(text));
+  });
+  return input;
+}
+
+/**
+ * @param {Binding} binding
+ * @param {Option[]} matrices
+ */
+export function inputFor(binding, matrices) {
+  const { node, value } = binding;
+  if (node['x-matrix']) return selectInput(matrices, binding);
+  if (node.type === 'boolean') return booleanInput(binding);
+  if (!node.enum) return textInput(binding);
+  const options = node.enum.map((name) => /** @type {Option} */ ([String(name), String(name)]));
+  return selectInput(options, { ...binding, value: value === undefined ? value : (nameFor(node, value) ?? value) });
+}

@@ -1,0 +1,186 @@
+/** @file The form's rows, made from the schema: one for each value, and a group for each object or family. */
+
+/** @import { Child } from '../dom.js' */
+/** @import { SchemaNode } from '../types.js' */
+/** @import { Option } from '../ui/controls.js' */
+/** @import { Path } from './paths.js' */
+
+import { h } from '../dom.js';
+import { caption, literal } from '../format.js';
+import { select } from '../ui/controls.js';
+import { inputFor } from './inputs.js';
+import { isObject, pointerOf } from './paths.js';
+import { parametersOf, starterOf, typeOf, variantOf } from './schema.js';
+
+/**
+ * @typedef {object} Form
+ * @property {SchemaNode} schema
+ * @property {Option[]} matrices
+ * @property {Set<string>} unfolded pointers of the groups whose further parameters are shown
+ * @property {(path: Path) => any} get
+ * @property {(path: Path, value: unknown) => void} set
+ * @property {(path: Path, value: unknown) => void} reshape as `set`, for a change that calls for other rows
+ * @property {(form: Form, path: Path, node: SchemaNode) => HTMLElement} render
+ */
+
+/** So many of a stage's parameters are always in sight. The others are folded away until they are set. */
+const LEADING_PARAMETERS = 2;
+
+/**
+ * The attributes that tie a control to its row's label, help and faults.
+ * @param {Path} path
+ */
+export function controlAttributes(path) {
+  const id = `field${pointerOf(path).replace(/\s/g, '_')}`;
+  return { id, 'data-key': id, 'aria-describedby': `${id}:help ${id}:faults` };
+}
+
+/**
+ * @param {Path} path
+ * @param {string} label
+ * @param {Child | Child[]} control
+ * @param {string | undefined} help
+ */
+export function row(path, label, control, help) {
+  const { id } = controlAttributes(path);
+  return h(
+    'div',
+    { class: 'row', 'data-pointer': pointerOf(path) },
+    h('label', { for: control !== null && id }, label),
+    h('div', { class: 'control' }, control),
+    h('small', { id: `${id}:help` }, help),
+    h('div', { class: 'faults', id: `${id}:faults` }),
+  );
+}
+
+/**
+ * @param {HTMLElement} head
+ * @param {Child[]} rows
+ */
+export function group(head, rows) {
+  const members = rows.some(Boolean) && h('div', { class: 'members' }, rows);
+  return h('div', { class: 'group', role: 'group', 'aria-label': head.firstChild?.textContent }, head, members);
+}
+
+/**
+ * @param {Path} path
+ * @param {SchemaNode} node
+ */
+export function labelOf(path, node) {
+  return node.title ?? caption(String(path.at(-1)));
+}
+
+/** @param {SchemaNode} node */
+export function helpOf(node) {
+  return [node.description, node['x-computed'] && `Default: ${node['x-computed']}.`].filter(Boolean).join(' ');
+}
+
+/**
+ * A value's input, followed by its unit.
+ * @param {Form} form
+ * @param {Path} path
+ * @param {SchemaNode} node
+ * @param {Form['set']} [set]
+ */
+export function valueControl(form, path, node, set = form.set) {
+  const binding = { node, value: form.get(path), attributes: controlAttributes(path) };
+  const input = inputFor({ ...binding, set: (value) => set(path, value) }, form.matrices);
+  return [input, node['x-unit'] && h('span', { class: 'unit' }, node['x-unit'])];
+}
+
+/**
+ * @param {Form} form
+ * @param {Path} path
+ * @param {SchemaNode} node
+ */
+export function valueRow(form, path, node) {
+  return row(path, labelOf(path, node), valueControl(form, path, node), helpOf(node));
+}
+
+/**
+ * The head of an object that may be left out: a checkbox.
+ * @param {Form} form
+ * @param {Path} path
+ * @param {SchemaNode} node
+ * @param {unknown} starter
+ */
+export function switchRow(form, path, node, starter) {
+  const input = h('input', { ...controlAttributes(path), type: 'checkbox', checked: form.get(path) !== undefined });
+  input.addEventListener('change', () => form.reshape(path, input.checked ? starter : undefined));
+  return row(path, labelOf(path, node), input, node.description);
+}
+
+/**
+ * @param {Form} form
+ * @param {Path} path
+ * @param {SchemaNode} node
+ */
+export function objectGroup(form, path, node) {
+  const members = () => parametersOf(node).map(([key, child]) => form.render(form, [...path, key], child));
+  if (node.default !== undefined) return group(row(path, labelOf(path, node), null, node.description), members());
+  return group(switchRow(form, path, node, starterOf(node)), form.get(path) === undefined ? [] : members());
+}
+
+/**
+ * A stage of another type, with the values that both types know.
+ * @param {SchemaNode} variant
+ * @param {unknown} old
+ */
+function retyped(variant, old) {
+  const known = parametersOf(variant).map(([key]) => key);
+  const kept = Object.entries(isObject(old) ? old : {}).filter(([key]) => known.includes(key));
+  return Object.assign({}, starterOf(variant), Object.fromEntries(kept));
+}
+
+/**
+ * @param {Form} form
+ * @param {Path} path
+ * @param {SchemaNode} variant
+ */
+function variantRows(form, path, variant) {
+  // A stage may be written as its bare name, or be left to its default. It becomes an object once a value is set.
+  /** @type {(change: Form['set']) => Form['set']} */
+  const typed = (change) => (target, value) => {
+    if (!isObject(form.get(path))) form.set(path, { type: typeOf(variant) });
+    change(target, value);
+  };
+  const inner = { ...form, set: typed(form.set), reshape: typed(form.reshape) };
+  const parameters = parametersOf(variant);
+  const rare = parameters.filter(
+    ([key], index) =>
+      index >= LEADING_PARAMETERS && !variant.required?.includes(key) && form.get([...path, key]) === undefined,
+  );
+  /** @param {[string, SchemaNode][]} entries */
+  const rows = (entries) => entries.map(([key, child]) => form.render(inner, [...path, key], child));
+  if (rare.length < 2) return rows(parameters);
+
+  const pointer = pointerOf(path);
+  const summary = h('summary', {}, `More: ${rare.map(([key, child]) => labelOf([key], child)).join(', ')}`);
+  const more = h('details', { open: form.unfolded.has(pointer) }, summary, rows(rare));
+  more.addEventListener('toggle', () => (more.open ? form.unfolded.add(pointer) : form.unfolded.delete(pointer)));
+  return [...rows(parameters.filter((entry) => !rare.includes(entry))), more];
+}
+
+/**
+ * @param {Form} form
+ * @param {Path} path
+ * @param {SchemaNode} node
+ */
+export function familyGroup(form, path, node) {
+  const variants = node.oneOf ?? [];
+  const value = form.get(path);
+  const variant = variantOf(node, value);
+  const chosen = variant ? typeOf(variant) : literal(value?.type ?? value ?? '');
+  /** @type {Option[]} */
+  const options = variants.map((member) => [typeOf(member), member.title ?? typeOf(member)]);
+  if (node.default === undefined) options.unshift(['', 'Not set']);
+  if (!variant && chosen) options.push([chosen, chosen]);
+  /** @param {string} type */
+  const choose = (type) => {
+    const member = variants.find((candidate) => typeOf(candidate) === type);
+    form.reshape(path, member && retyped(member, form.get(path)));
+  };
+  const control = select(options, chosen, choose, controlAttributes(path));
+  const head = row(path, labelOf(path, node), control, (variant ?? node).description);
+  return group(head, variant ? variantRows(form, path, variant) : []);
+}

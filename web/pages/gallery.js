@@ -1,0 +1,64 @@
+/** @file The first page: the examples, grouped by paper, each one click from running. */
+
+/** @import { Example, Page, Spec } from '../types.js' */
+
+import { api, route } from '../api.js';
+import { h } from '../dom.js';
+import { caption } from '../format.js';
+import { address, go } from '../router.js';
+import { button } from '../ui/controls.js';
+import { pageHeader } from '../ui/parts.js';
+
+/** Headings for the folders of examples/, in the gallery's order. Any other folder follows, under its own name. */
+const GROUPS = new Map([['basics', ['Basics', 'Codes, modulations and channels, one idea at a time.']]]);
+const FIRST_EXAMPLE = 'basics/lte-turbo';
+
+/**
+ * Submits a spec and goes to its experiment.
+ * @param {Spec | string} spec
+ */
+export async function runSpec(spec) {
+  const { id } = await api.post('/experiments', spec);
+  go(address(route(['experiments', id])));
+}
+
+/** @param {Example} example */
+function card({ id, name, description, spec }) {
+  const run = button('Run', () => runSpec(spec), { class: id === FIRST_EXAMPLE && 'primary' });
+  const edit = h('a', { class: 'button quiet', href: address('/new', { example: id }) }, 'Edit first');
+  return h(
+    'article',
+    { class: 'panel card', 'aria-label': name },
+    h('h3', {}, name),
+    h('p', {}, description),
+    h('div', { class: 'actions' }, run, edit),
+  );
+}
+
+/**
+ * @param {string} group
+ * @param {Example[]} examples
+ */
+function groupSection(group, examples) {
+  const [title, about] = GROUPS.get(group) ?? [caption(group)];
+  const members = examples.filter((example) => example.group === group);
+  members.sort((a, b) => Number(b.id === FIRST_EXAMPLE) - Number(a.id === FIRST_EXAMPLE));
+  const heading = h('div', {}, h('h2', {}, title), h('p', { class: 'muted' }, about));
+  const cards = h('div', { class: 'cards' }, members.map(card));
+  return members.length > 0 && h('section', { class: 'stack gallery-group' }, heading, cards);
+}
+
+/** @type {Page} */
+export async function galleryPage() {
+  /** @type {{ examples: Example[] }} */
+  const { examples } = await api.get('/examples');
+  const groups = [...new Set([...GROUPS.keys(), ...examples.map(({ group }) => group)])];
+  const create = h('a', { class: 'button', href: '#/new' }, 'Build a link');
+  const header = pageHeader('Examples', 'Run one and watch its curves grow, or make it the start of your own.', create);
+  return h(
+    'div',
+    { class: 'stack' },
+    header,
+    groups.map((group) => groupSection(group, examples)),
+  );
+}

@@ -1,0 +1,99 @@
+/** @file The lab's users, for administrators. */
+
+/** @import { Page, User } from '../types.js' */
+/** @import { Option } from '../ui/controls.js' */
+
+import { api, route } from '../api.js';
+import { h } from '../dom.js';
+import { date } from '../format.js';
+import { button, field, select } from '../ui/controls.js';
+import { ask } from '../ui/dialog.js';
+import { badge, pageHeader, scroller, table } from '../ui/parts.js';
+import { cpuUse, newPasswordField } from './account.js';
+
+/** @typedef {(changes: object) => Promise<unknown>} Change */
+
+const SECONDS_PER_HOUR = 3600;
+/** @type {Option[]} */
+const ROLES = [
+  ['member', 'Member'],
+  ['admin', 'Administrator'],
+];
+
+/** @param {string} role */
+function roleField(role) {
+  return field('Role', select(ROLES, role, undefined, { name: 'role' }));
+}
+
+/** @param {() => void} reload */
+function askForUser(reload) {
+  const name = h('input', { name: 'name', required: true, autocomplete: 'off', autocapitalize: 'none' });
+  const fields = [field('Name', name), newPasswordField('Password'), roleField('member')];
+  ask({ title: 'New user', confirm: 'Create', fields }, (values) => api.post('/users', values).then(reload));
+}
+
+/**
+ * @param {User} user
+ * @param {Change} change
+ */
+function askForLimits({ name, role, cpu_budget_seconds: budget }, change) {
+  const value = budget === null ? '' : budget / SECONDS_PER_HOUR;
+  const hours = h('input', { name: 'hours', type: 'number', min: 0, step: 'any', value, placeholder: 'No limit' });
+  const fields = [
+    roleField(role),
+    field('CPU budget in hours', hours),
+    h('label', { class: 'inline' }, h('input', { name: 'restart', type: 'checkbox' }), 'Count the CPU time from zero'),
+  ];
+  ask({ title: `Edit ${name}`, confirm: 'Save', fields }, (values) =>
+    change({
+      role: values.role,
+      cpu_budget_seconds: values.hours ? Number(values.hours) * SECONDS_PER_HOUR : null,
+      ...(values.restart && { cpu_used_seconds: 0 }),
+    }),
+  );
+}
+
+/**
+ * @param {User} user
+ * @param {() => void} reload
+ */
+function userButtons(user, reload) {
+  /** @type {Change} */
+  const change = (changes) => api.patch(route(['users', user.name]), changes).then(reload);
+  const reset = () => {
+    const fields = [newPasswordField('New password')];
+    ask({ title: `Reset the password of ${user.name}`, confirm: 'Reset', fields }, change);
+  };
+  const disable = () => {
+    const fields = [
+      h('p', {}, 'They can no longer sign in or use their tokens. Their experiments are paused and kept.'),
+    ];
+    ask({ title: `Disable ${user.name}?`, confirm: 'Disable', danger: true, fields }, () => change({ disabled: true }));
+  };
+  return [
+    button('Edit', () => askForLimits(user, change), { class: 'quiet' }),
+    button('Reset password', reset, { class: 'quiet' }),
+    user.disabled
+      ? button('Enable', () => change({ disabled: false }), { class: 'quiet' })
+      : button('Disable', disable, { class: 'quiet danger' }),
+  ];
+}
+
+/** @type {Page} */
+export async function usersPage({ reload }) {
+  /** @type {{ users: User[] }} */
+  const { users } = await api.get('/users');
+  const list = table(
+    [
+      { title: 'Name', kind: 'name', cell: (user) => [user.name, ' ', user.disabled && badge('disabled')] },
+      { title: 'Role', cell: (user) => new Map(ROLES).get(user.role) },
+      { title: 'CPU used', kind: 'number', cell: cpuUse },
+      { title: 'Created', cell: (user) => date(user.created_at) },
+      { title: '', kind: 'controls', cell: (user) => userButtons(user, reload) },
+    ],
+    users,
+  );
+  const create = button('New user…', () => askForUser(reload), { class: 'primary' });
+  const header = pageHeader('Users', 'Who may sign in, and how much CPU time each may use.', create);
+  return h('div', { class: 'stack' }, header, h('div', { class: 'panel' }, scroller(list)));
+}

@@ -1,0 +1,165 @@
+/** @file Curves as plotly's traces: lines with error bars, upper bounds, and the theory beside them. */
+
+/** @import { Curve, Drawing, Point } from '../types.js' */
+/** @import { Metric } from './metrics.js' */
+/** @import { Look } from './style.js' */
+
+import { count, decimal, interval } from '../format.js';
+import { axisLayout, baseLayout } from './layout.js';
+import { axisTitle, position, reading } from './metrics.js';
+import { plain } from './plotly.js';
+import { curveStyle } from './style.js';
+
+/** @typedef {{ x?: number[], y?: number[] }} Zoom limits in the axes' own units, also on a log axis */
+/** @typedef {{ metric: Metric, axis: string, log: boolean, intervals: boolean, zoom: Zoom }} Axes */
+/** @typedef {NonNullable<ReturnType<typeof reading>> & { x: number, point: Point }} Mark */
+
+/** A curve with more points than this is a plain line: its markers would hide it. */
+const MOST_MARKERS = 60;
+/** Formulas give rates such as 1e-200, which would flatten everything else. */
+const LOWEST_FORMULA_RATE = 1e-12;
+
+/**
+ * The points of a curve that can be drawn on these axes, from left to right.
+ * @param {Curve} curve
+ * @param {Axes} axes
+ * @returns {Mark[]}
+ */
+export function marksOf(curve, { metric, axis }) {
+  const marks = curve.points.flatMap((point) => {
+    const x = position(curve, point, axis);
+    const read = reading(point, metric);
+    return x === null || !read ? [] : [{ ...read, x, point }];
+  });
+  return marks.sort((a, b) => a.x - b.x);
+}
+
+/**
+ * @param {string} label
+ * @param {Mark} mark
+ * @param {Axes} axes
+ */
+function hoverText(label, { x, value, limits, bound, point }, { metric, axis }) {
+  const lines = [
+    label,
+    `${axisTitle(axis)}: ${decimal(x)}`,
+    `${metric.title}: ${bound ? 'below ' : ''}${metric.format(value)}`,
+    limits && `95% interval: ${interval(limits, metric.format)}`,
+    typeof point.block_errors === 'number' && `${count(point.block_errors)} errors in ${count(point.frames)} frames`,
+    point.state === 'running' && 'Still running',
+  ];
+  return lines.flatMap((line) => (line ? [plain(line)] : [])).join('<br>');
+}
+
+/**
+ * @param {string} label
+ * @param {Mark[]} marks
+ * @param {Axes} axes
+ */
+function trace(label, marks, axes) {
+  return {
+    type: 'scatter',
+    name: plain(label),
+    x: marks.map((mark) => mark.x),
+    y: marks.map((mark) => mark.value),
+    hovertext: marks.map((mark) => hoverText(label, mark, axes)),
+    hoverinfo: 'text',
+  };
+}
+
+/**
+ * @param {Mark[]} marks
+ * @param {string} color
+ */
+function errorBars(marks, color) {
+  return {
+    type: 'data',
+    symmetric: false,
+    array: marks.map(({ value, limits }) => (limits?.[1] ?? value) - value),
+    arrayminus: marks.map(({ value, limits }) => value - (limits?.[0] ?? value)),
+    color,
+    thickness: 1,
+    width: 2.5,
+  };
+}
+
+/**
+ * @param {{ curve: Curve, index: number, marks: Mark[] }} series
+ * @param {Axes} axes
+ * @param {Look} look
+ */
+function curveTraces({ curve, index, marks }, axes, look) {
+  const { colour, symbol, dash } = curveStyle(index, look);
+  const measured = marks.filter((mark) => !mark.bound);
+  const bounds = marks.filter((mark) => mark.bound);
+  const line = {
+    ...trace(curve.label, measured, axes),
+    uid: `curve${index}`,
+    mode: measured.length > MOST_MARKERS ? 'lines' : 'lines+markers',
+    line: { color: colour, width: 1.5, dash: dash === 'none' ? 'solid' : dash },
+    marker: { color: colour, symbol, size: look.markerSize },
+    ...(axes.intervals && measured.some((mark) => mark.limits) && { error_y: errorBars(measured, colour) }),
+  };
+  const triangles = {
+    ...trace(curve.label, bounds, axes),
+    uid: `bounds${index}`,
+    mode: 'markers',
+    showlegend: measured.length === 0,
+    marker: { color: colour, symbol: 'triangle-down-open', size: look.markerSize + 1.5, line: { width: 1.4 } },
+  };
+  return bounds.length > 0 ? [line, triangles] : [line];
+}
+
+/**
+ * @param {number[]} values
+ * @param {number[] | undefined} limits
+ * @param {Look} look
+ */
+function logAxis(values, limits, look) {
+  const lowest = values.reduce((a, b) => Math.min(a, b), 1);
+  const highest = values.reduce((a, b) => Math.max(a, b), 0);
+  const cut = lowest < LOWEST_FORMULA_RATE && highest > 100 * LOWEST_FORMULA_RATE;
+  const range = limits ?? (cut ? [LOWEST_FORMULA_RATE, 3 * highest] : undefined);
+  const decades = Math.log10(range ? range[1] / range[0] : highest / lowest);
+  return {
+    type: 'log',
+    ...(range ? { range: range.map(Math.log10) } : { autorange: true }),
+    ...(decades >= 1.5 ? { dtick: Math.ceil(decades / 12) } : { minorloglabels: 'complete' }),
+    minor: { showgrid: decades >= 1.5 && decades <= 12, dtick: 'D1', gridcolor: look.minorGrid },
+  };
+}
+
+/** @param {number[] | undefined} range */
+function linearAxis(range) {
+  return { type: 'linear', ...(range ? { range: [...range] } : { autorange: true }) };
+}
+
+/**
+ * @param {{ curve: Curve, index: number, theory?: Curve }[]} shown `index` picks the colour and the marker
+ * @param {Axes} axes
+ * @param {Look} look
+ * @returns {Drawing}
+ */
+export function drawCurves(shown, axes, look) {
+  const series = shown.map((entry) => ({ ...entry, marks: marksOf(entry.curve, axes) }));
+  const values = series.flatMap(({ marks }) => marks.map((mark) => mark.value)).filter((value) => value > 0);
+  const floor = axes.log ? values.reduce((a, b) => Math.min(a, b), 1) / 10 : -Infinity;
+  const formulas = series.flatMap(({ curve, index, theory }) => {
+    const marks = theory ? marksOf(theory, axes).filter((mark) => mark.value >= floor) : [];
+    if (marks.length === 0) return [];
+    const line = { color: look.ink, width: 1.1, dash: '2px,3px' };
+    return [{ ...trace(`${curve.label}, theory`, marks, axes), uid: `theory${index}`, mode: 'lines', line }];
+  });
+  const vertical = axes.log ? logAxis(values, axes.zoom.y, look) : linearAxis(axes.zoom.y);
+  return {
+    data: [
+      ...series.flatMap((entry) => curveTraces(entry, axes, look)),
+      ...formulas.map((formula, index) => ({ ...formula, name: 'Theory', showlegend: index === 0 })),
+    ],
+    layout: {
+      ...baseLayout(look),
+      xaxis: { ...axisLayout(axisTitle(axes.axis), look), ...linearAxis(axes.zoom.x) },
+      yaxis: { ...axisLayout(axes.metric.title, look), ...vertical },
+    },
+  };
+}

@@ -1,0 +1,116 @@
+/** @file Answers in dB for the curves of a figure: the SNR that each needs for a target, and the gains. */
+
+/** @import { Figure } from '../plot/figure.js' */
+/** @import { Answer, CurveChoice } from '../types.js' */
+/** @import { Option } from '../ui/controls.js' */
+
+import { api } from '../api.js';
+import { h, refresh } from '../dom.js';
+import { decibels, interval } from '../format.js';
+import { axisTitle, SNR_AXES } from '../plot/metrics.js';
+import { swatch } from '../plot/style.js';
+import { oneAtATime } from '../poll.js';
+import { remember } from '../router.js';
+import { THEME_CHANGED } from '../theme.js';
+import { choice } from '../ui/controls.js';
+import { panel, scroller, table } from '../ui/parts.js';
+import { messageOf, notice } from '../ui/states.js';
+
+/** @type {Option[]} */
+const RATES = [
+  ['bler', 'BLER'],
+  ['ber', 'BER'],
+];
+/** @type {Record<string, number>} */
+const USUAL_TARGETS = { bler: 0.01, ber: 0.001 };
+
+/** @param {number | null} gain */
+function signed(gain) {
+  return gain !== null && gain >= 0.005 ? `+${decibels(gain)}` : decibels(gain);
+}
+
+/** @param {{ axis: string, reference: number, curves: Answer[] }} answers */
+function answersTable({ axis, reference, curves }) {
+  const rows = curves.map((answer, index) => ({ ...answer, index }));
+  const several = rows.length > 1;
+  return table(
+    [
+      { title: 'Curve', kind: 'name', cell: (row) => [swatch(row.index), row.label] },
+      { title: `Required ${axisTitle(axis)}`, kind: 'number', cell: (row) => h('b', {}, decibels(row.required_db)) },
+      { title: '95% interval', kind: 'number', cell: (row) => interval(row.required_ci, decibels) },
+      several && {
+        title: 'Gain (dB)',
+        kind: 'number',
+        cell: (row) => (row.index === reference ? 'reference' : h('b', {}, signed(row.gain_db))),
+      },
+      several && {
+        title: '95% interval',
+        kind: 'number',
+        cell: (row) => row.index !== reference && interval(row.gain_ci, signed),
+      },
+      rows.some((row) => row.reason) && { title: 'Note', kind: 'name', cell: (row) => h('small', {}, row.reason) },
+    ],
+    rows,
+  );
+}
+
+/**
+ * @param {{ query: URLSearchParams, signal: AbortSignal }} context
+ * @param {Figure} figure gives the axis, and the rate until the user picks one
+ * @param {() => CurveChoice[]} choices the figure's curves
+ */
+export function createAnswers({ query, signal }, figure, choices) {
+  const asked = {
+    rate: query.get('rate') ?? '',
+    target: query.get('target') ?? '',
+    reference: query.get('reference') ?? '',
+  };
+  const target = h('input', {
+    type: 'number',
+    step: 'any',
+    min: 0,
+    max: 1,
+    value: asked.target,
+    'aria-label': 'Target',
+  });
+  const [rateSlot, referenceSlot] = [h('span', { class: 'contents' }), h('span', { class: 'contents' })];
+  const body = scroller();
+  const element = panel(
+    'Answers in dB',
+    [rateSlot, h('label', { class: 'inline' }, 'of', target), referenceSlot],
+    body,
+  );
+
+  const update = oneAtATime(async () => {
+    const { axes, content } = figure.scene();
+    const curves = choices();
+    element.hidden = !SNR_AXES.includes(axes.axis) || !content.curves.some((curve) => curve.points.length > 1);
+    if (element.hidden || signal.aborted) return;
+    const metric = [asked.rate, axes.metric.key].find((key) => RATES.some(([rate]) => rate === key)) ?? 'bler';
+    const reference = curves[+asked.reference] ? +asked.reference : 0;
+    const names = content.curves.map(({ label }, index) => /** @type {Option} */ ([String(index), label]));
+    target.placeholder = String(USUAL_TARGETS[metric]);
+    refresh(
+      rateSlot,
+      choice('At a', RATES, metric, (rate) => change({ rate })),
+    );
+    const references = choice('Gain over', names, String(reference), (index) => change({ reference: index }));
+    refresh(referenceSlot, curves.length > 1 && references);
+    const question = { curves, metric, axis: axes.axis, reference, target: Number(asked.target || target.placeholder) };
+    try {
+      refresh(body, answersTable(await api.post('/answers', question)));
+    } catch (error) {
+      refresh(body, h('div', { class: 'padded' }, notice('warning', messageOf(error))));
+    }
+  });
+
+  /** @param {Partial<typeof asked>} changes */
+  function change(changes) {
+    remember(Object.assign(asked, changes));
+    update();
+  }
+
+  target.addEventListener('change', () => change({ target: target.value }));
+  addEventListener(THEME_CHANGED, update, { signal });
+  return { element, update };
+}
