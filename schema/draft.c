@@ -202,7 +202,7 @@ static bool make_curves(Draft *draft)
     return true;
 }
 
-void draft_read(Draft *draft, const cJSON *document)
+void spec_draft_read(Draft *draft, const cJSON *document)
 {
     *draft = (Draft){0};
     Conformer conformer = {.faults = &draft->faults};
@@ -223,7 +223,7 @@ void draft_read(Draft *draft, const cJSON *document)
         make_curves(draft);
 }
 
-void draft_free(Draft *draft)
+void spec_draft_free(Draft *draft)
 {
     for (size_t i = 0; i < draft->curve_count; i++) {
         free(draft->curves[i].label);

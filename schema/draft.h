@@ -48,8 +48,8 @@ typedef struct Draft {
 } Draft;
 
 /* draft.c: normalises the document and makes its curves, as far as its faults allow. Free the draft in any case. */
-void draft_read(Draft *draft, const cJSON *document);
-void draft_free(Draft *draft);
+void spec_draft_read(Draft *draft, const cJSON *document);
+void spec_draft_free(Draft *draft);
 
 /* curve.c: makes the curve's link, and holds it and the sweep against the schema. */
 void curve_build(Draft *draft, DraftCurve *curve);

@@ -44,7 +44,7 @@ static Spec *take_up(const cJSON *resolved, const Faults *warnings, Error *error
         error_set(error, "Out of memory.");
         return NULL;
     }
-    draft_read(&spec->draft, resolved);
+    spec_draft_read(&spec->draft, resolved);
     blame_conclude(&spec->draft);
     if (spec->draft.faults.errors) {
         faults_to_error(&spec->draft.faults, error);
@@ -67,7 +67,7 @@ Spec *spec_load(const char *resolved, size_t length, Error *error)
 Spec *spec_resolve(const cJSON *document, MatrixLibrary *matrices, Faults *faults)
 {
     Draft draft;
-    draft_read(&draft, document);
+    spec_draft_read(&draft, document);
     for (size_t i = 0; i < draft.curve_count; i++)
         curve_check(&draft, &draft.curves[i], matrices);
     blame_conclude(&draft);
@@ -79,7 +79,7 @@ Spec *spec_resolve(const cJSON *document, MatrixLibrary *matrices, Faults *fault
         faults_add(&found, "", "%s", error.message);
     blame_as_written(faults, &found, NULL);
     faults_free(&found);
-    draft_free(&draft);
+    spec_draft_free(&draft);
     return spec;
 }
 
@@ -108,7 +108,7 @@ void spec_destroy(Spec *spec)
 {
     if (!spec)
         return;
-    draft_free(&spec->draft);
+    spec_draft_free(&spec->draft);
     cJSON_Delete(spec->warnings);
     free(spec);
 }
