@@ -10,8 +10,10 @@ bool link_has_memory(const Link *link, Error *error)
 static bool plan_copy(Link *link, const cJSON *json, MatrixLibrary *matrices, Error *error)
 {
     link->json = cJSON_Duplicate(json, true);
-    return (link->json && plan_link(&link->plan, link->json, matrices, &link->faults)) ||
-           faults_to_error(&link->faults, error);
+    if (link->json && plan_link(&link->plan, link->json, matrices, &link->faults))
+        return true;
+    faults_to_error(&link->faults, error);
+    return false;
 }
 
 static bool create_stages(Link *link, Error *error)

@@ -185,7 +185,7 @@ static void plan_tiles(Plan *plan)
     plan->vectors = divide_up(data_vectors(plan), unit) * unit;
     plan->uses = plan->vectors * plan->span + plan->pilot_symbols * plan->subcarriers;
 
-    size_t fitting = (size_t)(TILE_BYTES / MAX_LANES / tile_bytes_per_vector(plan));
+    size_t fitting = (size_t)(TILE_BYTES / (MAX_LANES * tile_bytes_per_vector(plan)));
     size_t wanted = divide_up(divide_up(fitting + 1, MIN_TILE_VECTORS) * MIN_TILE_VECTORS, unit) * unit;
     bool whole = plan->extent == EXTENT_FRAME || wanted >= plan->vectors;
     plan->tile_vectors = whole ? plan->vectors : wanted;

@@ -26,13 +26,13 @@ Reception *reception_create(Link *link);
 
 /* Starts one transmission of a batch; number 0 forgets the last batch. `active` is [block], and `positions` is
  * [block][coded bit], as in Detection. Both must stay valid until reception_decode returns. */
-void reception_begin(Reception *reception, size_t blocks, size_t transmission, const Bits *active,
+void reception_begin(Reception *self, size_t blocks, size_t transmission, const Bits *active,
                      const uint32_t *positions);
 
 /* Takes a group's next tile, and returns the LLRs that the first pass has just found. */
-LlrRun reception_observe(Reception *reception, size_t group, const Observation *observation, Mask singular);
+LlrRun reception_observe(Reception *self, size_t group, const Observation *observation, Mask singular);
 
 /* Decodes, and runs the further passes. The decisions of frames that are not active stay as they were. */
-const Verdict *reception_decode(Reception *reception);
+const Verdict *reception_decode(Reception *self);
 
 #endif
