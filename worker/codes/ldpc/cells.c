@@ -1,31 +1,19 @@
 #include "worker/codes/ldpc/cells.h"
 
+#include "worker/codes/llr_level.h"
 #include "worker/simd/elementary.h"
 
 #include <string.h>
 
-enum { EXPONENT_SHIFT = 23, EXPONENT_OF_ONE = 127, FIXED_FRACTION_BITS = 7 };
-
-/* An LLR of 1 is 128 steps. Where a frame's LLRs are larger, their geometric mean is, so that min-sum still sees their
- * ratios as it would in floating point. Bits that were not sent do not count. */
-static Lanes fixed_gain(const Lanes *llr, size_t columns)
-{
-    Ints exponents = {0}, sent = {0};
-    for (size_t column = 0; column < columns; column++) {
-        Lanes magnitude = lanes_abs(llr[column]);
-        exponents += (Ints)lanes_max(magnitude, splat(1)) >> EXPONENT_SHIFT;
-        sent -= (Ints)magnitude > 0;
-    }
-    Lanes above_one = lanes_from_ints(exponents - EXPONENT_OF_ONE * (int32_t)columns);
-    Ints mean = ints_round(above_one / lanes_max(lanes_from_ints(sent), splat(1)));
-    return (Lanes)((EXPONENT_OF_ONE + FIXED_FRACTION_BITS - mean) << EXPONENT_SHIFT);
-}
+/* Steps to a frame's LLR level, so that FIXED_LIMIT is 64 times that level. */
+enum { STEPS_PER_LEVEL = 128 };
 
 void cells_choose_gain(const SetInput *input)
 {
     if (input->rule == LDPC_MIN_SUM_FIXED)
         for (size_t group = 0; group < 2; group++)
-            input->gain[group] = fixed_gain(input->llr + group * input->columns, input->columns);
+            input->gain[group] =
+                (float)STEPS_PER_LEVEL / llr_level(input->llr + group * input->columns, input->columns);
     else /* Sum-product counts in bits, which saves a factor in each exponential and logarithm. */
         input->gain[0] = splat(input->rule == LDPC_SUM_PRODUCT ? 1 / LN2 : 1);
 }

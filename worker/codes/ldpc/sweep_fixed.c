@@ -25,8 +25,7 @@ KERNEL Shorts magnitude_of(Shorts x)
 #if LANES > 4
     return (Shorts)X86(abs_epi16)((X86Integers)x);
 #else
-    typedef uint16_t Unsigned __attribute__((vector_size(sizeof(Shorts))));
-    return shorts_max(x, (Shorts) - (Unsigned)x);
+    return shorts_max(x, shorts_wrapping_sub(shorts_splat(0), x));
 #endif
 }
 
@@ -63,7 +62,7 @@ KERNEL void update_check(const Sweep *sweep, size_t edge, size_t degree, Shorts 
         Shorts sum = shorts_add(others, shorts_scale(least, factor ^ (value >> 15)));
         posterior->fixed = sum;
         /* Only what fitted into the sum: taking out more in the next iteration could turn a certain bit around. */
-        messages[i].fixed = sum - others;
+        messages[i].fixed = shorts_wrapping_sub(sum, others);
     }
 }
 

@@ -1,0 +1,37 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { AFF3CT_TURBO, aff3ct } from '../peers.mjs';
+
+const WIMAX = resolve(process.env.WATERFALL_SHARED ?? '', 'matrices/WIMAX_288_576.alist');
+const MIN_SUM = { decoder: 'min_sum', scale: 0.75, schedule: 'layered', iterations: 10 };
+const NR = { type: 'nr_ldpc', k: 8448, n: 25344, iterations: 10, early_stop: false };
+
+const wimaxPeer = aff3ct(
+  '16-bit WiMAX',
+  `-p 16 --qnt-implem FAST -C LDPC -K 288 -N 576 -m 2.5 -M 2.5 --dec-h-path ${WIMAX} -i 10 --dec-simd INTER
+   --dec-type BP_HORIZONTAL_LAYERED --dec-implem NMS --dec-norm 0.75 --enc-type LDPC_H --enc-g-method LU_DEC`,
+);
+
+const wimaxRow = {
+  name: 'WiMAX LDPC (576, 288), layered min-sum, 10 iterations, BPSK, Eb/N0 2.5 dB',
+  link: { code: { type: 'ldpc', matrix: WIMAX, ...MIN_SUM }, modulation: 'bpsk', ebn0_db: 2.5 },
+  peers: [{ peer: wimaxPeer, atLeast: 5, aim: 8, sameLink: true }],
+};
+
+export const rows = [
+  ...(existsSync(WIMAX) ? [wimaxRow] : []),
+  {
+    name: 'NR LDPC, k = 8448, rate 1/3, layered min-sum, 10 iterations, no early stop, BPSK, Eb/N0 1.2 dB',
+    link: { code: { ...NR, ...MIN_SUM }, modulation: 'bpsk', ebn0_db: 1.2 },
+    peers: [{ peer: AFF3CT_TURBO, atLeast: 0.7 }],
+  },
+  {
+    name: 'The same with sum-product, Eb/N0 0.6 dB',
+    link: { code: NR, modulation: 'bpsk', ebn0_db: 0.6 },
+    peers: [{ peer: AFF3CT_TURBO }],
+  },
+];
+
+export function checks(report) {
+  if (!existsSync(WIMAX)) report.skip(wimaxRow.name, 'set SHARED to the folder of reference data');
+}
