@@ -4,9 +4,6 @@
 
 #include <string.h>
 
-/* The syndrome test can give up after each run, so runs are kept short. */
-enum { MAX_RUN_CHECKS = 64 };
-
 /* A state is, in this order, the cell of min-sum's offset, a posterior for each column and a message for each edge.
  * Frames wait for a lane in parked states, a set in each. With soft output every set has its own, to which its frames
  * return; otherwise there is one for all. */
@@ -52,31 +49,12 @@ LdpcDecoder *ldpc_decoder_create(const LdpcGraph *graph, const LdpcSettings *set
         .parked = ARENA_NEW(arena, Cell, parked_sets * parked_cells),
         .gain = ARENA_NEW(arena, Lanes, settings->blocks * BLOCK_GROUPS),
         .flooding_copy = settings->flooding ? ARENA_NEW(arena, Cell, graph->columns) : NULL,
-        .scratch = ARENA_NEW(arena, Cell, SWEEP_SCRATCH_PER_EDGE * graph->checks->max_degree),
+        .scratch = ARENA_NEW(arena, Cell, SWEEP_SCRATCH_PER_EDGE * (graph->checks->max_degree + MAX_FLOAT_RUN_EDGES)),
         .runs = ARENA_NEW(arena, CheckRun, graph->checks->count),
         .signs = ARENA_NEW(arena, uint32_t, graph->columns),
         .decisions = ARENA_NEW(arena, Bits, graph->information_bits),
     };
     return arena->failed ? NULL : self;
-}
-
-static void find_runs(LdpcDecoder *self, size_t transmissions)
-{
-    const Adjacency *checks = self->graph.checks;
-    CheckRun *run = NULL;
-    self->run_count = 0;
-    self->runs_transmissions = transmissions;
-    for (size_t check = 0; check < checks->count; check++) {
-        uint32_t edge = checks->start[check], degree = adjacency_degree(checks, check);
-        if (degree == 0 || (self->graph.useful_from && self->graph.useful_from[check] > transmissions))
-            continue;
-        if (!run || run->degree != degree || run->end_edge != edge ||
-            edge - run->first_edge == MAX_RUN_CHECKS * degree) {
-            run = &self->runs[self->run_count++];
-            *run = (CheckRun){.first_edge = edge, .degree = degree};
-        }
-        run->end_edge = edge + degree;
-    }
 }
 
 static uint32_t all_lanes(const LdpcDecoder *self)
@@ -227,8 +205,11 @@ static void write_extrinsic(LdpcDecoder *self, const Decoding *decoding)
 
 void ldpc_decode(LdpcDecoder *self, const Decoding *decoding)
 {
-    if (self->runs_transmissions != decoding->transmissions)
-        find_runs(self, decoding->transmissions);
+    if (self->runs_transmissions != decoding->transmissions) {
+        self->runs_transmissions = decoding->transmissions;
+        self->run_count = ldpc_find_runs(self->graph.checks, self->graph.useful_from, decoding->transmissions,
+                                         &self->settings, self->runs);
+    }
     memset(decoding->decided, 0, decoding->blocks * self->graph.information_bits * sizeof(Bits));
     Cell *posterior = self->state + POSTERIOR_CELLS;
     Sweep sweep = {.runs = self->runs,

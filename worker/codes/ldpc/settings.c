@@ -1,8 +1,8 @@
 #include "worker/codes/ldpc/settings.h"
 
-/* Lanes stand idle while a batch's slowest frames finish, so a batch should hold many frames for each iteration that
+/* Lanes stand idle while a batch's slowest frames finish, so a batch holds a block for each iteration that
  * one may take. Its LLRs should also stay in the cache, or failing that in bounds. */
-enum { ITERATIONS_PER_BLOCK = 2, MAX_BLOCKS = 32, BATCH_BYTES = 16 << 20 };
+enum { MAX_BLOCKS = 32, BATCH_BYTES = 16 << 20 };
 
 LdpcSettings ldpc_settings(const Plan *plan, const Params *params)
 {
@@ -29,8 +29,7 @@ bool ldpc_plan_decoder(Plan *plan, const Params *params, size_t checks, size_t e
     size_t block_bytes =
         BLOCK_FRAMES * sizeof(float) * (columns + parked + (settings.soft_output ? plan->coded_bits : 0));
     if (settings.early_stop)
-        plan->blocks = smaller(smaller(divide_up(settings.iterations, ITERATIONS_PER_BLOCK), MAX_BLOCKS),
-                               divide_up(BATCH_BYTES, block_bytes));
+        plan->blocks = smaller(smaller(settings.iterations, MAX_BLOCKS), divide_up(BATCH_BYTES, block_bytes));
     plan->soft_output = true;
     plan->bytes += (double)(sizeof(uint32_t) * (4 * checks + 8 * columns + 2 * edges));
     plan->bytes_per_lane += (double)(sizeof(float) * (3 * columns + edges));

@@ -6,14 +6,18 @@
 #ifndef WATERFALL_WORKER_CODES_LDPC_SWEEP_H
 #define WATERFALL_WORKER_CODES_LDPC_SWEEP_H
 
+#include "matrix/matrix.h"
 #include "worker/codes/ldpc/cells.h"
 
-/* Consecutive checks of one degree, whose edges are consecutive too. */
+/* Consecutive checks of one degree, whose edges are consecutive too. sweep_float updates them all at once, so for
+ * it they share no column unless the schedule is flooding. */
 typedef struct CheckRun {
     uint32_t first_edge, end_edge, degree;
 } CheckRun;
 
-enum { SWEEP_SCRATCH_PER_EDGE = 3 };
+/* A run of several checks has at most this many edges: for floats so that its scratch stays in the cache, and otherwise
+ * so that the syndrome test can give up early. */
+enum { MAX_FLOAT_RUN_EDGES = 48, MAX_FIXED_RUN_EDGES = 512, SWEEP_SCRATCH_PER_EDGE = 3 };
 
 typedef struct Sweep {
     Shorts continuing; /* a mask: the other lanes have just got a frame, and their old messages count as 0 */
@@ -24,8 +28,13 @@ typedef struct Sweep {
     Cell *posterior;         /* [column] */
     const Cell *read;        /* [column]: `posterior` itself, or its copy */
     Cell *messages;          /* [edge] */
-    Cell *scratch;           /* for the edges of one check */
+    Cell *scratch;           /* for the edges of one check, or of one run of floats */
 } Sweep;
+
+/* Cuts the checks that are of use after `transmissions` into runs, and returns how many there are. `useful_from` is as
+ * in LdpcGraph, and `runs` has room for one for each check. */
+size_t ldpc_find_runs(const Adjacency *checks, const uint8_t *useful_from, size_t transmissions,
+                      const LdpcSettings *settings, CheckRun *runs);
 
 void sweep_fixed(const Sweep *sweep, const LdpcSettings *settings);
 void sweep_float(const Sweep *sweep, const LdpcSettings *settings);

@@ -13,26 +13,32 @@
 
 enum { EXPONENT_SHIFT = 23 };
 
-/* 1 / (1 + 2^bits), to a relative error of 4e-6: half the work of lanes_exp, and ample for a message. */
-KERNEL Lanes error_probability(Lanes bits)
+/* 2^-bits, to a relative error of 4e-6: half the work of lanes_exp, and ample for a message. */
+KERNEL Lanes error_odds(Lanes bits)
 {
     /* Adding this rounds to a whole number, which is left in the lowest bits. */
     const float rounder = 0x1.8p23f;
     bits = lanes_min(bits, splat(2 * SUM_PRODUCT_LIMIT));
     Lanes rounded = bits + rounder, x = bits - (rounded - rounder), square = x * x;
     Lanes power = (1 + x * -0.69312199f) + square * ((0.24023718f + x * -0.055916894f) + square * 0.0096003955f);
-    Lanes odds = (Lanes)((Words)power - ((Words)rounded << EXPONENT_SHIFT));
-    return odds / (1 + odds);
+    return (Lanes)((Words)power - ((Words)rounded << EXPONENT_SHIFT));
 }
 
-/* log2((1 - p) / p), to within 1e-5. A power of two brings the ratio near 1, where it is (1 + z) / (1 - z). */
-KERNEL Lanes log_odds(Lanes p)
+/* Writes (1 - p) / p as 2^whole_bits (1 + z) / (1 - z), and returns z, which is between -0.2 and 0.2. */
+KERNEL Lanes split_odds(Lanes p, Lanes *whole_bits)
 {
     Lanes q = 1 - p;
     Ints power = ((Ints)q - (Ints)p + (1 << (EXPONENT_SHIFT - 1))) >> EXPONENT_SHIFT;
     Lanes near = (Lanes)((Words)p + ((Words)power << EXPONENT_SHIFT));
-    Lanes z = (q - near) / (q + near), square = z * z;
-    return lanes_from_ints(power) + z * (2.8853931f + square * (0.96118749f + square * 0.607131f));
+    *whole_bits = lanes_from_ints(power);
+    return (q - near) / (q + near);
+}
+
+/* log2((1 + z) / (1 - z)) for such a z, to within 2e-7. */
+KERNEL Lanes log_of_ratio(Lanes z)
+{
+    Lanes square = z * z;
+    return z * (2.8853931f + square * (0.96118749f + square * 0.607131f));
 }
 
 /* For sum-product, the probability that exactly one of the two is wrong. */
@@ -46,43 +52,56 @@ KERNEL Lanes old_message(const Sweep *sweep, size_t edge)
     return (Lanes)(sweep->messages[edge].fixed & sweep->continuing);
 }
 
-KERNEL void update_check(const Sweep *sweep, size_t edge, size_t degree, float scale, bool min_sum)
+/* Turns each edge's own reliability into that of the check's other edges, and gives it the sign of their product. */
+KERNEL void combine_others(const Cell *incoming, const Cell *own, size_t degree, bool min_sum, Cell *others, Cell *sign)
 {
-    Cell *incoming = sweep->scratch, *own = incoming + degree, *others = own + degree;
-    const uint32_t *columns = sweep->columns + edge;
-
     /* One more input, of the greatest reliability, limits the messages. */
-    Lanes before = splat(min_sum ? LLR_LIMIT : LEAST_PROBABILITY);
-    Ints signs = {0};
+    Lanes before = splat(min_sum ? LLR_LIMIT : LEAST_PROBABILITY), after = splat(min_sum ? LLR_LIMIT : 0);
+    Shorts signs = {0};
     for (size_t i = 0; i < degree; i++) {
-        Lanes value = sweep->read[columns[i]].real - old_message(sweep, edge + i);
-        incoming[i].real = value;
-        signs ^= (Ints)value;
-        own[i].real = min_sum ? lanes_abs(value) : error_probability(lanes_abs(value));
         others[i].real = before;
         before = combine(before, own[i].real, min_sum);
+        signs ^= incoming[i].fixed;
     }
-
-    Lanes after = splat(min_sum ? LLR_LIMIT : 0);
     for (size_t i = degree; i-- > 0;) {
-        Lanes reliability = combine(others[i].real, after, min_sum);
+        others[i].real = combine(others[i].real, after, min_sum);
         after = combine(after, own[i].real, min_sum);
-        Lanes magnitude =
-            min_sum ? scale * lanes_max(reliability - sweep->offset.real, splat(0)) : log_odds(reliability);
-        Lanes message = lanes_flip(magnitude, (Lanes)(signs ^ (Ints)incoming[i].real));
+        sign[i].fixed = signs ^ incoming[i].fixed;
+    }
+}
+
+/* Short loops over all of the run's edges: the processor overlaps their turns, as it cannot those of one long loop. */
+KERNEL void update_run(const Sweep *sweep, CheckRun run, float scale, bool min_sum)
+{
+    size_t count = run.end_edge - run.first_edge;
+    Cell *value = sweep->scratch, *own = value + count, *others = own + count,
+         *messages = sweep->messages + run.first_edge;
+    const uint32_t *columns = sweep->columns + run.first_edge;
+
+    for (size_t i = 0; i < count; i++) {
+        value[i].real = sweep->read[columns[i]].real - old_message(sweep, run.first_edge + i);
+        own[i].real = min_sum ? lanes_abs(value[i].real) : error_odds(lanes_abs(value[i].real));
+    }
+    for (size_t i = 0; !min_sum && i < count; i++)
+        own[i].real /= 1 + own[i].real;
+    for (size_t i = 0; i < count; i += run.degree)
+        combine_others(value + i, own + i, run.degree, min_sum, others + i, value + i);
+    for (size_t i = 0; !min_sum && i < count; i++)
+        others[i].real = split_odds(others[i].real, &own[i].real);
+    for (size_t i = 0; i < count; i++) {
+        Lanes magnitude = min_sum ? scale * lanes_max(others[i].real - sweep->offset.real, splat(0))
+                                  : own[i].real + log_of_ratio(others[i].real);
+        Lanes message = lanes_flip(magnitude, value[i].real);
         Cell *posterior = &sweep->posterior[columns[i]];
-        posterior->real = (posterior->real - old_message(sweep, edge + i)) + message;
-        sweep->messages[edge + i].real = message;
+        posterior->real = (posterior->real - old_message(sweep, run.first_edge + i)) + message;
+        messages[i].real = message;
     }
 }
 
 KERNEL void update_all(Sweep sweep, float scale, bool min_sum)
 {
-    for (size_t i = 0; i < sweep.run_count; i++) {
-        CheckRun run = sweep.runs[i];
-        for (size_t edge = run.first_edge; edge < run.end_edge; edge += run.degree)
-            update_check(&sweep, edge, run.degree, scale, min_sum);
-    }
+    for (size_t i = 0; i < sweep.run_count; i++)
+        update_run(&sweep, sweep.runs[i], scale, min_sum);
 }
 
 void sweep_float(const Sweep *sweep, const LdpcSettings *settings)
