@@ -160,8 +160,8 @@ static void every_rule_and_schedule_matches_the_textbook(void **state)
         LdpcSettings settings = variant(index, 2, false);
         Bench bench = bench_create(matrix, settings, 2);
         bench_decode(&bench, false);
-        /* Rounding errors of half a step of about 1/64 add up along the layers. */
-        double tolerance = settings.rule == LDPC_MIN_SUM_FIXED ? 0.25 : 2e-4;
+        /* Rounding errors of half a step of about 1/128 add up along the layers. */
+        double tolerance = settings.rule == LDPC_MIN_SUM_FIXED ? 0.12 : 2e-4;
         for (size_t frame = 0; frame < FRAMES; frame += 5) {
             double messages[TEXTBOOK_ROWS][TEXTBOOK_COLUMNS] = {0};
             for (size_t iteration = 0; iteration < settings.iterations; iteration++)

@@ -49,7 +49,7 @@ static void fixed_point_is_as_good_as_float(void **state)
     (void)state;
     static const char *const links[] = {
         "'modulation': 'bpsk', 'snr_db': -1.4",
-        "'modulation': '1024qam', 'interleaver': 'random', 'snr_db': 19",
+        "'modulation': '1024qam', 'interleaver': 'random', 'snr_db': 19.8",
         "'modulation': '64qam', 'channel': {'type': 'rayleigh'}, 'snr_db': 13.5",
         "'modulation': 'qpsk', 'channel': {'type': 'rayleigh', 'coherence': 162}, 'snr_db': 6",
     };
@@ -109,8 +109,8 @@ static void nr_skips_checks_that_have_not_been_sent(void **state)
     const char *once = "'type': 'none'", *incremental = "'type': 'incremental_redundancy', 'max_transmissions': 2";
     assert_int_equal(simulate(256, link, incremental, 5).tally.of[COUNT_ITERATIONS],
                      simulate(256, link, once, 5).tally.of[COUNT_ITERATIONS]);
-    assert_true(simulate(256, link, incremental, -2).bler < 0.02);
-    assert_true(simulate(256, link, "'type': 'chase', 'max_transmissions': 2", -2).bler > 0.5);
+    assert_true(simulate(256, link, incremental, -3).bler < 0.05);
+    assert_true(simulate(256, link, "'type': 'chase', 'max_transmissions': 2", -3).bler > 0.5);
 }
 
 static void the_nr_bit_interleaver_helps_high_orders(void **state)

@@ -5,8 +5,8 @@
 
 #include <string.h>
 
-/* Steps to a frame's LLR level, so that FIXED_LIMIT is 64 times that level. */
-enum { STEPS_PER_LEVEL = 128 };
+/* Steps to a frame's LLR level, so that FIXED_LIMIT is 32 times that level. */
+enum { STEPS_PER_LEVEL = 256 };
 
 void cells_choose_gain(const SetInput *input)
 {

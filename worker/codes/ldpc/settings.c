@@ -1,7 +1,7 @@
 #include "worker/codes/ldpc/settings.h"
 
 /* Lanes stand idle while a batch's slowest frames finish, so a batch holds a block for each iteration that
- * one may take. Its LLRs should also stay in the cache, or failing that in bounds. */
+ * one may take. Long codes get fewer, to bound the memory. */
 enum { MAX_BLOCKS = 32, BATCH_BYTES = 16 << 20 };
 
 LdpcSettings ldpc_settings(const Plan *plan, const Params *params)
