@@ -3,17 +3,15 @@
  *
  * Metrics are costs, -ln P. A branch costs the LLRs of the ones that it carries, so a quarter of them cost nothing.
  *
- * The forward costs of a long block would not fit the cache. A first run keeps them only at the start of each window;
- * the backward run then computes them again, one window at a time. The result is exactly that of one long window. */
+ * Forward costs are kept for every second step only, and the backward run works out those between. That is exact, and
+ * faster than storing them all: the cache cannot take eight vectors in the time of one step. */
 #ifndef WATERFALL_WORKER_CODES_TURBO_BCJR_H
 #define WATERFALL_WORKER_CODES_TURBO_BCJR_H
 
 #include "worker/codes/turbo/code.h"
 
 /* Costs are normalised once in a stride. */
-enum { STATES = 8, STRIDE = 4, WINDOW = 32 };
-
-_Static_assert(WINDOW <= (int)TURBO_LOOKAHEAD, "prefetching reads one window ahead");
+enum { STATES = 8, STRIDE = 4 };
 
 typedef struct Costs {
     Metric of[STATES];
@@ -27,7 +25,7 @@ typedef struct Pass {
     const Metric *systematic; /* [slot]: from the channel */
     const Metric *parity;     /* [step] */
     Metric *exchanged;        /* [slot]: channel plus prior. The pass replaces the prior by its scaled extrinsic LLR */
-    Costs *checkpoints;       /* [window] */
+    Costs *checkpoints;       /* [step / 2] */
     uint32_t *decisions;      /* [information bit], a bit for each lane; or NULL */
     Metric *input_posterior;  /* [slot], or NULL */
     Metric *parity_posterior; /* [step], with input_posterior */
@@ -122,31 +120,23 @@ KERNEL void step_backward(const Units *log_map, Branches branches, const Costs *
     copy_costs(beta, &previous);
 }
 
-KERNEL void find_checkpoints(const Pass *pass, const Units *log_map)
+/* State 0 costs nothing at the start of a stride, and is then neither stored nor loaded. */
+KERNEL void copy_checkpoint(Costs *to, const Costs *from, bool normalised)
 {
-    Costs alpha = terminal_costs();
-    copy_costs(&pass->checkpoints[0], &alpha);
-    for (size_t end = WINDOW; end < pass->steps; end += WINDOW) {
-        for (size_t first = end - WINDOW; first < end; first += STRIDE) {
-#pragma GCC unroll 4
-            for (size_t i = 0; i < STRIDE; i++) {
-                __builtin_prefetch(&pass->exchanged[pass->inputs[first + i + WINDOW]]);
-                step_forward(log_map, branches_at(pass, first + i), &alpha);
-            }
-            normalise(&alpha);
-        }
-        copy_costs(&pass->checkpoints[end / WINDOW], &alpha);
-    }
+#pragma GCC unroll 8
+    for (int state = normalised; state < STATES; state++)
+        to->of[state] = from->of[state];
 }
 
-KERNEL void fill_window(const Pass *pass, const Units *log_map, size_t start, size_t end, Costs *window)
+KERNEL void run_forward(const Pass *pass, const Units *log_map)
 {
-    Costs alpha;
-    copy_costs(&alpha, &pass->checkpoints[start / WINDOW]);
-    for (size_t first = start; first < end; first += STRIDE) {
+    Costs alpha = terminal_costs(), *checkpoint = pass->checkpoints;
+    for (size_t first = 0; first < pass->steps; first += STRIDE) {
 #pragma GCC unroll 4
         for (size_t i = 0; i < STRIDE; i++) {
-            copy_costs(window++, &alpha);
+            if (i % 2 == 0)
+                copy_checkpoint(checkpoint++, &alpha, i == 0);
+            __builtin_prefetch(&pass->exchanged[pass->inputs[first + i + TURBO_LOOKAHEAD]]);
             step_forward(log_map, branches_at(pass, first + i), &alpha);
         }
         normalise(&alpha);
@@ -172,32 +162,47 @@ KERNEL void emit(const Pass *pass, const Units *log_map, size_t step, const Metr
     }
 }
 
-KERNEL void prefetch_earlier_window(const Pass *pass, size_t step)
+KERNEL void prefetch_earlier_pair(const Pass *pass, size_t step, bool normalised)
 {
-    size_t slot = (pass->inputs - WINDOW)[step];
-    __builtin_prefetch(&pass->exchanged[slot]);
-    __builtin_prefetch(&pass->systematic[slot]);
-    __builtin_prefetch(pass->parity - WINDOW + step);
+#pragma GCC unroll 2
+    for (size_t i = 0; i < 2; i++) {
+        size_t slot = (pass->inputs - TURBO_LOOKAHEAD)[step + i];
+        __builtin_prefetch(&pass->exchanged[slot]);
+        __builtin_prefetch(&pass->systematic[slot]);
+        __builtin_prefetch(pass->parity - TURBO_LOOKAHEAD + step + i);
+    }
+#pragma GCC unroll 8
+    for (int state = normalised; state < STATES; state++)
+        __builtin_prefetch(&(pass->checkpoints - TURBO_LOOKAHEAD / 2 + step / 2)->of[state]);
+}
+
+/* Backward through an even step and the one after it. */
+KERNEL void decode_pair(const Pass *pass, const Units *log_map, size_t step, bool normalised, Costs *beta,
+                        Confidence *confidence)
+{
+    Costs alpha, next_alpha;
+    Metric paths[4];
+    prefetch_earlier_pair(pass, step, normalised);
+    alpha.of[0] = metric_splat(0);
+    copy_checkpoint(&alpha, &pass->checkpoints[step / 2], normalised);
+    copy_costs(&next_alpha, &alpha);
+    step_forward(log_map, branches_at(pass, step), &next_alpha);
+
+    step_backward(log_map, branches_at(pass, step + 1), &next_alpha, beta, paths);
+    emit(pass, log_map, step + 1, paths, confidence);
+    step_backward(log_map, branches_at(pass, step), &alpha, beta, paths);
+    emit(pass, log_map, step, paths, confidence);
 }
 
 KERNEL Confidence run_bcjr(const Pass *pass, const Units *log_map)
 {
     Confidence confidence = {metric_splat(INPUT_LIMIT), 0};
-    Costs window[WINDOW], beta = terminal_costs();
-    find_checkpoints(pass, log_map);
-    for (size_t end = pass->steps; end > 0;) {
-        size_t start = (end - 1) / WINDOW * WINDOW;
-        fill_window(pass, log_map, start, end, window);
-        for (; end > start; end -= STRIDE) {
-#pragma GCC unroll 4
-            for (size_t i = 1; i <= STRIDE; i++) {
-                Metric paths[4];
-                prefetch_earlier_window(pass, end - i);
-                step_backward(log_map, branches_at(pass, end - i), &window[end - i - start], &beta, paths);
-                emit(pass, log_map, end - i, paths, &confidence);
-            }
-            normalise(&beta);
-        }
+    Costs beta = terminal_costs();
+    run_forward(pass, log_map);
+    for (size_t end = pass->steps; end > 0; end -= STRIDE) {
+        decode_pair(pass, log_map, end - 2, false, &beta, &confidence);
+        decode_pair(pass, log_map, end - 4, true, &beta, &confidence);
+        normalise(&beta);
     }
     return confidence;
 }

@@ -13,7 +13,7 @@
 #include "worker/chain/arena.h"
 #include "worker/simd/lanes.h"
 
-enum { TURBO_TAIL = 4, TURBO_VERSIONS = 4, TURBO_LOOKAHEAD = 32 };
+enum { TURBO_TAIL = 4, TURBO_VERSIONS = 4, TURBO_LOOKAHEAD = 16 };
 
 typedef struct Constituent {
     const uint32_t *inputs; /* [step]: the slot of its input bit. Reads as 0 for TURBO_LOOKAHEAD steps past each end */

@@ -19,7 +19,7 @@ typedef struct Decoder {
     Metric *channel;     /* [slot] */
     Metric *exchanged;   /* [input slot] */
     Metric *posterior;   /* [slot], for soft output */
-    Costs *checkpoints;  /* [window] */
+    Costs *checkpoints;  /* see Pass */
     uint32_t *decisions; /* [k] */
     Bits *checked;       /* [k]: the decisions, as the CRC takes them */
     Lanes *priors;       /* [group][k]: where `resume` starts. In nats, since the next call has other units */
@@ -41,7 +41,8 @@ static void *create_decoder(const TurboSettings *settings, Arena *arena)
     decoder->settings = *settings;
     decoder->channel = ARENA_NEW(arena, Metric, code->slots);
     decoder->exchanged = ARENA_NEW(arena, Metric, code->input_slots);
-    decoder->checkpoints = ARENA_NEW(arena, Costs, code->steps / WINDOW + 1);
+    Costs *checkpoints = ARENA_NEW(arena, Costs, (TURBO_LOOKAHEAD + code->steps) / 2);
+    decoder->checkpoints = checkpoints ? checkpoints + TURBO_LOOKAHEAD / 2 : NULL;
     decoder->decisions = ARENA_NEW(arena, uint32_t, code->k);
     decoder->checked = ARENA_NEW(arena, Bits, code->k);
     if (settings->soft_blocks) {

@@ -56,7 +56,7 @@ static bool plan_turbo(Plan *plan, const Params *params)
     plan->coded_bits = param_size(params, "n");
     plan->soft_output = plan->has_redundancy_versions = true;
     /* The decoder's channel, exchanged and posterior LLRs with its checkpoints and tables, and its priors. */
-    plan->bytes_per_lane += 9.0 * sizeof(float) * (double)k;
+    plan->bytes_per_lane += 12.0 * sizeof(float) * (double)k;
     plan->bytes_per_frame += plan->passes > 1 ? sizeof(float) * (double)k : 0;
     return check_rate(plan, params, k);
 }
