@@ -39,10 +39,13 @@ export async function timeExperiment(lab, spec, pollMilliseconds = 10) {
 // Each run has a seed of its own, so that no stored count can stand in for work.
 let seed = 0;
 
-/** Exactly `frames` frames of a link that states its snr_db or ebn0_db. */
+/** Exactly `frames` frames of a link that states its snr_db or ebn0_db. A matrix may be an absolute path. */
 export async function timeFrames(lab, link, frames) {
   const parameter = 'snr_db' in link ? 'snr_db' : 'ebn0_db';
   const { [parameter]: value, ...rest } = link;
+  if (link.code.matrix?.startsWith('/')) {
+    rest.code = { ...link.code, matrix: (await lab.post('/matrices', readFileSync(link.code.matrix))).id };
+  }
   const stop = { max_frames: frames, block_errors: frames };
   const spec = { seed: ++seed, link: rest, sweep: { parameter, values: [value] }, stop };
   const { experiment, wall } = await timeExperiment(lab, spec);

@@ -1,7 +1,9 @@
 import { AFF3CT_TURBO, aff3ctTurbo, ITPP_4X4, itpp } from '../peers.mjs';
 
+/** With the last exchange unscaled, which costs no time, the BLER is that of AFF3CT. */
 export function turboLink(k, ebn0_db, early_stop = false) {
-  return { code: { type: 'lte_turbo', k, iterations: 6, early_stop }, modulation: 'bpsk', ebn0_db };
+  const code = { type: 'lte_turbo', k, iterations: 6, early_stop, last_extrinsic_scale: 1 };
+  return { code, modulation: 'bpsk', ebn0_db };
 }
 
 function fixedIterations(k, peer) {

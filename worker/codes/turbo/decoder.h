@@ -15,8 +15,10 @@ typedef struct TurboSettings {
     unsigned iterations;
     bool log_map;
     bool early_stop;
+    bool honest_llrs; /* the receiver knows all that disturbs it, so its LLRs are not far too large */
     float extrinsic_scale;
-    size_t soft_blocks; /* the most blocks in a call that asks for soft output or resumes; 0 if none does */
+    float last_extrinsic_scale; /* in the last exchange of a call without soft output */
+    size_t soft_blocks;         /* the most blocks in a call that asks for soft output or resumes; 0 if none does */
 } TurboSettings;
 
 typedef struct TurboArithmetic {

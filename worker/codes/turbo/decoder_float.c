@@ -15,9 +15,9 @@ typedef struct Units {
     char unused;
 } Units;
 
-KERNEL Units units_for(const Lanes level[METRIC_GROUPS], bool log_map)
+KERNEL Units units_for(const Lanes level[METRIC_GROUPS], const TurboSettings *settings)
 {
-    (void)level, (void)log_map;
+    (void)level, (void)settings;
     return (Units){0};
 }
 

@@ -10,7 +10,7 @@
 
 typedef Shorts Metric;
 
-enum { METRIC_GROUPS = 2, CHANNEL_LIMIT = 1000, INPUT_LIMIT = 2000, STEPS_PER_LEVEL = 40, LOG_MAP_STEPS_PER_NAT = 256 };
+enum { METRIC_GROUPS = 2, CHANNEL_LIMIT = 1000, INPUT_LIMIT = 2000, LOG_MAP_STEPS_PER_NAT = 256 };
 
 _Static_assert(10 * (INPUT_LIMIT + CHANNEL_LIMIT) + 13 * (LOG_MAP_STEPS_PER_NAT * 7 / 10) <= INT16_MAX,
                "path costs must fit 16 bits");
@@ -23,13 +23,21 @@ typedef struct Units {
     Shorts ln2, reach, slope; /* of the correction; slope times reach is 1 in Q15 */
 } Units;
 
-KERNEL Units units_for(const Lanes level[METRIC_GROUPS], bool log_map)
+/* Honest LLRs need a resolution well below one nat however strong the frame is, and lose nothing if they are clipped at
+ * 60 nats. Exaggerated ones must keep their proportions. Very small ones are magnified. */
+KERNEL Lanes steps_per_nat(Lanes level, bool honest)
+{
+    Lanes usual = honest ? splat(16) : lanes_min(splat(16), 100 / level);
+    return lanes_max(usual, 40 / level);
+}
+
+KERNEL Units units_for(const Lanes level[METRIC_GROUPS], const TurboSettings *settings)
 {
     Units units;
     Ints ln2[METRIC_GROUPS], reach[METRIC_GROUPS], slope[METRIC_GROUPS];
     for (int group = 0; group < METRIC_GROUPS; group++) {
-        Lanes per_nat = (float)STEPS_PER_LEVEL / level[group];
-        units.per_nat[group] = log_map ? lanes_min(per_nat, splat(LOG_MAP_STEPS_PER_NAT)) : per_nat;
+        Lanes per_nat = steps_per_nat(level[group], settings->honest_llrs);
+        units.per_nat[group] = settings->log_map ? lanes_min(per_nat, splat(LOG_MAP_STEPS_PER_NAT)) : per_nat;
         per_nat = lanes_clamp(per_nat, 1 / CORRECTION_REACH, LOG_MAP_STEPS_PER_NAT);
         ln2[group] = ints_round(per_nat * LN2);
         reach[group] = ints_round(per_nat * CORRECTION_REACH);

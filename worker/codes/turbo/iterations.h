@@ -11,7 +11,8 @@
 
 enum { BUNDLE_FRAMES = METRIC_GROUPS * LANES };
 
-/* Without a CRC, a frame stops once no posterior LLR is weaker than this, or than the frame's level. */
+/* Without a CRC, a frame stops once no posterior LLR is weaker than this, or than the frame's level if the
+ * receiver may exaggerate. */
 #define SURE_LLR 10
 
 typedef struct Decoder {
@@ -58,9 +59,9 @@ static void load_channel(Decoder *decoder, const Lanes *llr, Bundle *bundle)
     Lanes level[METRIC_GROUPS], sure[METRIC_GROUPS];
     for (size_t group = 0; group < METRIC_GROUPS; group++) {
         level[group] = llr_level(llr + group * code.codeword_bits, code.codeword_bits);
-        sure[group] = lanes_max(level[group], splat(SURE_LLR));
+        sure[group] = decoder->settings.honest_llrs ? splat(SURE_LLR) : lanes_max(level[group], splat(SURE_LLR));
     }
-    const Units units = bundle->units = units_for(level, decoder->settings.log_map);
+    const Units units = bundle->units = units_for(level, &decoder->settings);
     bundle->sure = metric_from_llr(&units, sure, 1, INPUT_LIMIT);
 
     Metric *channel = decoder->channel;
@@ -96,15 +97,19 @@ static void store_soft_output(Decoder *decoder, const Bundle *bundle, Lanes *ext
     }
 }
 
-static Confidence run_constituent(Decoder *decoder, const Bundle *bundle, size_t which, bool decide, bool soft)
+static Confidence run_constituent(Decoder *decoder, const Bundle *bundle, unsigned half, bool pass_follows)
 {
-    const TurboCode *code = decoder->settings.code;
-    const Constituent *constituent = &code->constituents[which];
+    const TurboSettings *settings = &decoder->settings;
+    const TurboCode *code = settings->code;
+    const Constituent *constituent = &code->constituents[half % 2];
+    unsigned halves_left = 2 * settings->iterations - half - 1;
+    bool decide = settings->early_stop || halves_left == 0, soft = pass_follows && halves_left < 2;
+    float scale = halves_left == 1 && !pass_follows ? settings->last_extrinsic_scale : settings->extrinsic_scale;
     /* A tail belongs to one constituent, so it has no prior. */
     memcpy(decoder->exchanged + code->k, decoder->channel + code->k, 2 * sizeof(Metric) * TURBO_TAIL);
     Pass pass = {
         .units = bundle->units,
-        .extrinsic_factor = metric_factor(decoder->settings.extrinsic_scale),
+        .extrinsic_factor = metric_factor(scale),
         .steps = code->steps,
         .inputs = constituent->inputs,
         .systematic = decoder->channel,
@@ -115,7 +120,7 @@ static Confidence run_constituent(Decoder *decoder, const Bundle *bundle, size_t
         .input_posterior = soft ? decoder->posterior : NULL,
         .parity_posterior = soft ? decoder->posterior + constituent->first_parity : NULL,
     };
-    return decoder->settings.log_map ? log_map_pass(pass) : max_log_pass(pass);
+    return settings->log_map ? log_map_pass(pass) : max_log_pass(pass);
 }
 
 /* The running frames on which both constituents agree, and which pass the CRC or, without one, have no weak bit. */
@@ -148,11 +153,8 @@ static void retire(const Decoder *decoder, const Decoding *decoding, Bundle *bun
 static void iterate(Decoder *decoder, const Decoding *decoding, Bundle *bundle)
 {
     const TurboSettings *settings = &decoder->settings;
-    unsigned halves = 2 * settings->iterations;
-    for (unsigned half = 0; half < halves && bundle->running; half++) {
-        bool decide = settings->early_stop || half + 1 == halves;
-        bool soft = decoding->extrinsic && half + 2 >= halves;
-        Confidence confidence = run_constituent(decoder, bundle, half % 2, decide, soft);
+    for (unsigned half = 0; half < 2 * settings->iterations && bundle->running; half++) {
+        Confidence confidence = run_constituent(decoder, bundle, half, decoding->extrinsic != NULL);
         if (settings->early_stop && half > 0) {
             uint32_t finished = finished_frames(decoder, bundle, &confidence);
             decoding->settled[bundle->block] |= (Bits)finished << bundle->shift;

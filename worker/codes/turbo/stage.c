@@ -53,6 +53,7 @@ static bool plan_turbo(Plan *plan, const Params *params)
     plan->codeword_bits = turbo_codeword_bits(k);
     param_default_number(params, "n", (double)plan->codeword_bits);
     param_default_number(params, "extrinsic_scale", param_is(params, "decoder", "log_map") ? 1 : 0.75);
+    param_default_number(params, "last_extrinsic_scale", param_number(params, "extrinsic_scale"));
     plan->coded_bits = param_size(params, "n");
     plan->soft_output = plan->has_redundancy_versions = true;
     /* The decoder's channel, exchanged and posterior LLRs with its checkpoints and tables, and its priors. */
@@ -77,7 +78,9 @@ static void *create_turbo(const Plan *plan, const Params *params, Arena *arena, 
         .iterations = (unsigned)param_size(params, "iterations"),
         .log_map = param_is(params, "decoder", "log_map"),
         .early_stop = param_flag(params, "early_stop"),
+        .honest_llrs = !plan->distorts && !plan->imperfect_csi && !plan->interferer && plan->tx_noise == 0,
         .extrinsic_scale = (float)param_number(params, "extrinsic_scale"),
+        .last_extrinsic_scale = (float)param_number(params, "last_extrinsic_scale"),
         .soft_blocks = plan->passes > 1 ? plan->blocks : 0,
     };
     turbo->decoder = turbo->arithmetic->create(&settings, arena);
