@@ -80,6 +80,8 @@ static void the_early_stop_adds_no_errors_in_the_floor(void **state)
         {{"QPSK, k = 40", "'k': 40", "'modulation': 'qpsk'", 8000000}, 1.9},
         {{"QPSK, k = 256, rate 1/2", "'k': 256, 'n': 512", "'modulation': 'qpsk'", 2000000}, 3.2},
         {{"QPSK, k = 1024, rate 0.9", "'k': 1024, 'n': 1136", "'modulation': 'qpsk'", 400000}, 8.3},
+        {{"BPSK, k = 1024", "'k': 1024", "'modulation': 'bpsk'", 1500000}, -3.55},
+        {{"BPSK, k = 6144", "'k': 6144", "'modulation': 'bpsk'", 200000}, -4.1},
         {{"QPSK, k = 40 with CRC-8", "'k': 40, 'crc': '8'", "'modulation': 'qpsk'", 4000000}, 1.9},
     };
     for (size_t i = 0; i < COUNT_OF(floors); i++) {

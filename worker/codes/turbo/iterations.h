@@ -11,10 +11,6 @@
 
 enum { BUNDLE_FRAMES = METRIC_GROUPS * LANES };
 
-/* Without a CRC, a frame stops once no posterior LLR is weaker than this, or than the frame's level if the
- * receiver may exaggerate. */
-#define SURE_LLR 10
-
 typedef struct Decoder {
     TurboSettings settings;
     Metric *channel;     /* [slot] */
@@ -53,13 +49,21 @@ static void *create_decoder(const TurboSettings *settings, Arena *arena)
     return arena->failed ? NULL : decoder;
 }
 
+/* Without a CRC, a frame may stop only if no posterior LLR is weaker than this. Agreement on few bits says less than
+ * agreement on many. The figures are measured: with them the stop adds no errors in the floor. */
+static Lanes sure_llr(const TurboSettings *settings, Lanes level)
+{
+    Lanes nats = splat(4 + 256 / (float)settings->code->k);
+    return settings->honest_llrs ? nats : lanes_max(nats, level);
+}
+
 static void load_channel(Decoder *decoder, const Lanes *llr, Bundle *bundle)
 {
     const TurboCode code = *decoder->settings.code;
     Lanes level[METRIC_GROUPS], sure[METRIC_GROUPS];
     for (size_t group = 0; group < METRIC_GROUPS; group++) {
         level[group] = llr_level(llr + group * code.codeword_bits, code.codeword_bits);
-        sure[group] = decoder->settings.honest_llrs ? splat(SURE_LLR) : lanes_max(level[group], splat(SURE_LLR));
+        sure[group] = sure_llr(&decoder->settings, level[group]);
     }
     const Units units = bundle->units = units_for(level, &decoder->settings);
     bundle->sure = metric_from_llr(&units, sure, 1, INPUT_LIMIT);
