@@ -4,8 +4,10 @@
 #include "schema/draft.h"
 
 #include "common/json.h"
+#include "schema/conform.h"
 #include "schema/grid.h"
 #include "schema/patch.h"
+#include "schema/schema.h"
 
 /* One curve's view of an object of the base link. */
 typedef struct Heir {
@@ -71,6 +73,19 @@ static bool complete_base(cJSON *base, const Heir *heirs, size_t count)
     return true;
 }
 
+/* A stage without a type may hold a value that all curves override, and that the type they agree on would refuse. */
+static bool adopt_base(Draft *draft, const Heir *heirs)
+{
+    cJSON *base = cJSON_Duplicate(draft->base, true);
+    if (!base || !complete_base(base, heirs, draft->entry_count))
+        return json_finish(base, false);
+    Conformer trial = {.partial = true};
+    cJSON_Delete(conform(&trial, schema_definition("link"), base, "", ""));
+    cJSON_Delete(trial.errors ? base : draft->base);
+    draft->base = trial.errors ? draft->base : base;
+    return json_set_copy(draft->document, "link", draft->base);
+}
+
 bool fold_defaults(Draft *draft)
 {
     Heir heirs[SPEC_MAX_CURVES];
@@ -79,7 +94,7 @@ bool fold_defaults(Draft *draft)
             return false;
         heirs[i] = (Heir){draft->entries[i].patch, draft->entries[i].merged};
     }
-    if (!complete_base(draft->base, heirs, draft->entry_count) || !json_set_copy(draft->document, "link", draft->base))
+    if (!adopt_base(draft, heirs))
         return false;
     for (Entry *entry = draft->entries; entry < draft->entries + draft->entry_count && entry->json; entry++) {
         if (!json_set(entry->json, "link", patch_between(draft->base, entry->merged, entry->patch)))

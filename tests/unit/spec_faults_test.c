@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-#define UNCODED "'link': {'code': {'k': 120}}"
+#define UNCODED "'link': {'code': {'type': 'none', 'k': 120}}"
 #define SWEEP(more) "'sweep': {'parameter': 'snr_db', " more "}"
 #define SOUND UNCODED ", " SWEEP("'values': [1, 2]")
 

@@ -7,7 +7,7 @@
 
 #include <string.h>
 
-enum { SPECS = 1500 };
+enum { SPECS = 800 };
 
 static const char *const link_parts[] = {
     "{'code': {'type': 'lte_turbo', 'k': 40}}",

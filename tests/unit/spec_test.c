@@ -222,11 +222,11 @@ static void matrices_are_listed_once(void **state)
     (void)state;
     MatrixLibrary *matrices = matrix_library_create(NULL, NULL, NULL);
     Spec *spec = accepted_with(matrices,
-                               test_json("{'link': {'code': {'type': 'ldpc', 'matrix': 'wifi-648-1/2'}},"
-                                         " 'grid': {'code.matrix': ['wifi-648-1/2', 'wifi-648-5/6']}, " SNR_SWEEP "}"));
+                               test_json("{'link': {'code': {'type': 'ldpc', 'matrix': 'wifi-648-1of2'}},"
+                                         " 'grid': {'code.matrix': ['wifi-648-1of2', 'wifi-648-5of6']}, " SNR_SWEEP "}"));
     cJSON *names = spec_matrices(spec);
     assert_int_equal(cJSON_GetArraySize(names), 2);
-    assert_at(names, "1", "'wifi-648-5/6'");
+    assert_at(names, "1", "'wifi-648-5of6'");
     cJSON_Delete(names);
     spec_destroy(spec);
     matrix_library_destroy(matrices);
