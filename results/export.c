@@ -1,0 +1,77 @@
+#include "results/export.h"
+
+#include "common/json.h"
+#include "results/export_formats.h"
+#include "results/table.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+static bool export_json(const cJSON *experiment, const ExportOptions *options, Buffer *file, Error *error)
+{
+    (void)options;
+    cJSON *copy = cJSON_Duplicate(experiment, true);
+    bool built = json_set_copy(copy, "seed", json_at(experiment, "spec.seed")) &&
+                 json_set_text(copy, "engine_version", table_engine_version(experiment));
+    json_append(file, copy, JSON_PRETTY);
+    buffer_append_text(file, "\n");
+    cJSON_Delete(copy);
+    return built || error_set(error, "Out of memory.");
+}
+
+static const ExportFormat formats[] = {
+    {"csv", "text/csv; charset=utf-8", false, export_csv},
+    {"json", "application/json", false, export_json},
+    {"mat", "application/x-matlab-data", true, export_mat},
+    {"tex", "text/x-tex; charset=utf-8", false, export_tex},
+};
+
+const ExportFormat *export_format(const char *name, Error *error)
+{
+    for (size_t i = 0; name && i < COUNT_OF(formats); i++)
+        if (strcasecmp(formats[i].name, name) == 0)
+            return &formats[i];
+    error_set(error, "The format must be csv, json, mat or tex, not \"%.40s\".", name ? name : "");
+    return NULL;
+}
+
+bool export_check(const cJSON *experiment, const ExportOptions *options, Error *error)
+{
+    const char *axis = options ? options->axis : NULL, *metric = options ? options->metric : NULL;
+    if (axis && strcmp(axis, "snr_db") != 0 && strcmp(axis, "ebn0_db") != 0 && strcmp(axis, "x") != 0)
+        return error_set(error, "The axis must be snr_db, ebn0_db or x, not \"%.40s\".", axis);
+    if (!metric)
+        return true;
+    Table table;
+    table_of(&table, experiment);
+    const Column *column = table_column(&table, metric);
+    return (column && !column->is_text) ||
+           error_set(error, "These points have no number \"%.40s\". The metric is a field of a point, such as bler.",
+                     metric);
+}
+
+bool export_write(const ExportFormat *format, const cJSON *experiment, const ExportOptions *options, Buffer *file,
+                  Error *error)
+{
+    return export_check(experiment, options, error) &&
+           format->write(experiment, options ? options : &(ExportOptions){0}, file, error) &&
+           (!file->failed || error_set(error, "Out of memory."));
+}
+
+void export_file_name(const ExportFormat *format, const cJSON *experiment, char name[EXPORT_FILE_NAME_SIZE])
+{
+    char stem[EXPORT_FILE_NAME_SIZE - 16];
+    size_t length = 0;
+    bool after_gap = false;
+    for (const char *c = json_text(experiment, "name", ""); *c && length + 2 < sizeof stem; c++) {
+        bool is_plain = (*c >= 'a' && *c <= 'z') || (*c >= 'A' && *c <= 'Z') || (*c >= '0' && *c <= '9');
+        if (is_plain && after_gap && length)
+            stem[length++] = '-';
+        if (is_plain)
+            stem[length++] = *c;
+        after_gap = !is_plain;
+    }
+    stem[length] = '\0';
+    snprintf(name, EXPORT_FILE_NAME_SIZE, "%s.%s", length ? stem : "experiment", format->name);
+}
