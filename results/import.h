@@ -11,7 +11,7 @@ enum { IMPORT_MAX_BYTES = 16 << 20 };
 
 typedef struct ImportOptions {
     const char *name; /* such as the file's: the label of a curve that has none. May be NULL */
-    const char *axis; /* "snr_db" or "ebn0_db": what a column named just "SNR" holds. NULL refuses such a file */
+    const char *axis; /* "snr_db" or "ebn0_db": what a column named just "SNR" holds. NULL for snr_db */
 } ImportOptions;
 
 /* Returns {"format": "aff3ct" or "csv", "title": text or null, "curves": [{"label", "parameter", "points"}]}, with
