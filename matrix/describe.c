@@ -38,22 +38,17 @@ static cJSON *degrees_of(const Adjacency *lists)
     return json_finish(degrees, built);
 }
 
-static size_t divide_rounding_up(size_t a, size_t b)
-{
-    return (a + b - 1) / b;
-}
-
 /* Cells are square, so that the picture has the matrix's shape and a circulant stays a diagonal. */
 static cJSON *density_of(const Matrix *matrix)
 {
     const Adjacency *rows = &matrix->rows;
-    size_t high = divide_rounding_up(rows->count, DENSITY_MAX_ROWS);
-    size_t wide = divide_rounding_up(matrix->columns.count, DENSITY_MAX_COLUMNS);
-    size_t side = high > wide ? high : wide, width = divide_rounding_up(matrix->columns.count, side);
+    size_t last_row = rows->count - 1, last_column = matrix->columns.count - 1, side = 1;
+    while (last_row / side >= DENSITY_MAX_ROWS || last_column / side >= DENSITY_MAX_COLUMNS)
+        side++;
+    size_t width = last_column / side + 1;
     cJSON *density = cJSON_CreateObject();
-    bool built = json_set_count(density, "rows", divide_rounding_up(rows->count, side)) &&
-                 json_set_count(density, "columns", width) && json_set_count(density, "cell_size", side) &&
-                 json_set(density, "ones", cJSON_CreateArray());
+    bool built = json_set_count(density, "rows", last_row / side + 1) && json_set_count(density, "columns", width) &&
+                 json_set_count(density, "cell_size", side) && json_set(density, "ones", cJSON_CreateArray());
     for (size_t first = 0; built && first < rows->count; first += side) {
         int ones[DENSITY_MAX_COLUMNS] = {0};
         size_t end = first + side < rows->count ? first + side : rows->count;

@@ -26,6 +26,16 @@ static size_t separator_length(const char *at, const char *end)
     return starts_with(at, end, NO_BREAK_SPACE) ? strlen(NO_BREAK_SPACE) : 0;
 }
 
+static bool starts_comment(const char *at, const char *end)
+{
+    /* Taken for a comment, a spreadsheet's error in the first column would drop its row unnoticed. */
+    static const char *const cell_errors[] = {"#N/A", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"};
+    for (size_t i = 0; *at == '#' && i < COUNT_OF(cell_errors); i++)
+        if (starts_with(at, end, cell_errors[i]))
+            return false;
+    return *at == '#' || *at == '%' || starts_with(at, end, "//");
+}
+
 Lines lines_of(const char *text, size_t length)
 {
     return (Lines){.text = {text, text + length}, .rest = {text, text}, .comment = {text, text}};
@@ -44,7 +54,7 @@ bool lines_next_raw(Lines *lines)
     /* Spreadsheets name their separator in a first line such as "sep=;". */
     bool is_hint = lines->number == 1 && starts_with(start, end, "sep=");
     const char *mark = start;
-    while (!is_hint && mark < end && *mark != '#' && *mark != '%' && !starts_with(mark, end, "//"))
+    while (!is_hint && mark < end && !starts_comment(mark, end))
         mark++;
     lines->rest = (Span){start, mark};
     lines->comment = (Span){mark < end ? mark + 1 : end, end};
@@ -131,8 +141,8 @@ static bool refuse_field(const Lines *lines, Span field, Error *error)
     char shown[24] = "";
     for (size_t i = 0; i + 1 < sizeof shown && field.start + i < field.end; i++)
         shown[i] = field.start[i] > ' ' && field.start[i] <= '~' ? field.start[i] : '?';
-    return lines_refuse(lines, error, "\"%s\" is not a whole number of up to 9 digits; a comment must start with #",
-                        shown);
+    return lines_refuse(lines, error, "\"%s\" is not a whole number of up to 9 digits%s", shown,
+                        shown[0] == '#' ? "" : "; a comment must start with #");
 }
 
 bool lines_integer(const Lines *lines, Span field, long *value, Error *error)

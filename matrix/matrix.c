@@ -27,6 +27,15 @@ static Holder *holder_of(const Matrix *matrix)
     return (Holder *)matrix;
 }
 
+static void destroy(Holder *holder)
+{
+    encoder_destroy(holder->encoder);
+    pthread_mutex_destroy(&holder->encoder_lock);
+    free(holder->indices);
+    free(holder->punctured);
+    free(holder);
+}
+
 bool draft_resize(MatrixDraft *draft, size_t rows, size_t columns, Error *error)
 {
     if (rows == 0 || columns == 0)
@@ -157,7 +166,7 @@ static Holder *assemble(const MatrixDraft *draft, Error *error)
     } else {
         error_set(error, "out of memory");
     }
-    matrix_release(matrix);
+    destroy(holder);
     return NULL;
 }
 
@@ -170,7 +179,7 @@ static const Matrix *finish(Holder *holder, size_t rank, Error *error)
     error_set(error, "the matrix has %zu columns and rank %zu, which leaves no information bits%s",
               matrix->columns.count, rank,
               matrix->rows.count > matrix->columns.count ? "; its rows must be the checks, so transpose it" : "");
-    matrix_release(matrix);
+    destroy(holder);
     return NULL;
 }
 
@@ -181,7 +190,7 @@ const Matrix *matrix_create(const MatrixDraft *draft, Error *error)
         return NULL;
     holder->encoder = encoder_create(&holder->matrix, error);
     if (!holder->encoder) {
-        matrix_release(&holder->matrix);
+        destroy(holder);
         return NULL;
     }
     holder->bytes += encoder_bytes(holder->encoder);
@@ -203,13 +212,8 @@ const Matrix *matrix_retain(const Matrix *matrix)
 void matrix_release(const Matrix *matrix)
 {
     Holder *holder = holder_of(matrix);
-    if (!holder || --holder->references > 0)
-        return;
-    encoder_destroy(holder->encoder);
-    pthread_mutex_destroy(&holder->encoder_lock);
-    free(holder->indices);
-    free(holder->punctured);
-    free(holder);
+    if (holder && --holder->references == 0)
+        destroy(holder);
 }
 
 const Encoder *matrix_encoder(const Matrix *matrix, Error *error)

@@ -169,7 +169,7 @@ bool peg_draft(MatrixDraft *draft, const PegDesign *design, Error *error)
     if (!check_design(design, error))
         return false;
     size_t columns = design->columns, edges = columns * design->column_degree, rows = edges / design->row_degree;
-    uint32_t *words = calloc(2 * edges + columns + 3 * rows, sizeof *words);
+    uint32_t *words = calloc(2 * edges + columns + 3 * rows + 1, sizeof *words);
     if (!words)
         return error_set(error, "out of memory");
     uint32_t *row_words = words + columns + edges;

@@ -54,12 +54,13 @@ static void fixed_point_is_as_good_as_float(void **state)
         "'modulation': 'qpsk', 'channel': {'type': 'rayleigh', 'coherence': 162}, 'snr_db': 6",
     };
     for (size_t i = 0; i < 2 * COUNT_OF(links); i++) {
+        const char *decoder = i % 2 ? "min_sum" : "offset_min_sum", *link = links[i / 2];
         double errors[2];
         for (size_t fixed = 0; fixed < 2; fixed++)
             errors[fixed] = simulate(1024,
                                      "{'code': {'type': 'ldpc', 'matrix': 'wifi-648-1of2', 'schedule': 'layered', "
                                      "'iterations': 10, 'decoder': '%s', 'arithmetic': '%s'}, %s}",
-                                     i % 2 ? "min_sum" : "offset_min_sum", fixed ? "int16" : "float", links[i / 2])
+                                     decoder, fixed ? "int16" : "float", link)
                                 .tally.of[COUNT_BLOCK_ERRORS];
         assert_between(errors[0], 50, 800);
         assert_near(errors[1], errors[0], sqrt(errors[0]));

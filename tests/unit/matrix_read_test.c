@@ -102,6 +102,7 @@ static void faults_are_named_with_their_line(void **state)
         {"1 0 1\n1 0 2\n", "line 2: entry 3 is 2"},
         {"1 0 1\n1 0.5 1\n", "line 2: \"0.5\" is not a whole number"},
         {"\x1B[2Jtitle\n1 0 1\n", "line 1: \"?\" is not a whole number"},
+        {"#N/A,0,1\n1,1,0\n", "line 1: \"#N/A\" is not a whole number"},
         {"1,,1\n,1,1\n", "line 1: a cell is empty"},
         {"1,0;0,0;1,0\n", "line 1: the line mixes separators"},
         {"0 0 0\n", "only zeros"},
