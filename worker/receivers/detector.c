@@ -8,8 +8,23 @@ static size_t systems_at_once(const Plan *plan)
     return divide_up(64, plan->rows * (plan->columns + 1));
 }
 
+/* From this size OpenBLAS beats four lanes. It did not beat eight or sixteen at any size (docs/receivers.md). */
+static bool is_large_array(const Plan *plan)
+{
+    return plan->columns >= 12 && plan->rows >= 128;
+}
+
+const Constellation *detector_interferer(const Plan *plan, const Params *params)
+{
+    if (plan->interferer && param_has(params, "assumed_interferer"))
+        return constellation_named(param_text(params, "assumed_interferer"));
+    return plan->interferer;
+}
+
 void detector_plan(Plan *plan)
 {
+    if (is_large_array(plan))
+        plan->portable = false;
     plan->summary_lanes = 2 * triangle_entries(plan->columns);
     plan->bytes_per_lane += (double)(2 * sizeof(float) * plan->rows * (plan->columns + 1));
 }
@@ -26,8 +41,13 @@ void *detector_create(const Plan *plan, const Params *params, Arena *arena, size
         .streams = plan->streams,
         .first_stream = plan->columns - plan->streams,
         .vector_bits = plan->streams * plan->constellation->bits,
-        .systems = ARENA_NEW(arena, Complex, systems_at_once(plan) * plan->rows * (plan->columns + 1)),
     };
+    if (plan->interferer)
+        self->other_user = demapper_for(detector_interferer(plan, params), self->demapper.exact);
+    if (LANES == 4 && is_large_array(plan))
+        self->gram = gram_create(plan->rows, plan->columns, arena);
+    else
+        self->systems = ARENA_NEW(arena, Complex, systems_at_once(plan) * plan->rows * (plan->columns + 1));
     return arena->failed ? NULL : self;
 }
 
@@ -45,14 +65,30 @@ KERNEL void load_system(size_t n, const Detector *self, const Observation *obser
     }
 }
 
-void detector_summarise(void *detector, const Observation *observation, Lanes *summary)
+static void reduce_in_lanes(const Detector *self, const Observation *observation, Complex *triangles)
 {
-    const Detector *self = detector;
     size_t n = self->columns, rows = self->plan->rows, step = systems_at_once(self->plan);
     for (size_t first = 0; first < observation->vectors; first += step) {
         size_t count = smaller(step, observation->vectors - first);
         for (size_t i = 0; i < count; i++)
             WITH_SMALL_SIZE(load_system, n, self, observation, first + i, self->systems + i * rows * (n + 1));
-        triangularise(n, rows, count, self->systems, (Complex *)summary + first * triangle_entries(n));
+        triangularise(n, rows, count, self->systems, triangles + first * triangle_entries(n));
     }
+}
+
+static void reduce_by_blas(const Detector *self, const Observation *observation, Complex *triangles)
+{
+    size_t n = self->columns, rows = self->plan->rows;
+    for (size_t vector = 0; vector < observation->vectors; vector++)
+        gram_triangle(self->gram, observation->channel + vector * rows * n, observation->received + vector * rows,
+                      detector_noise(self->plan, observation, vector), triangles + vector * triangle_entries(n));
+}
+
+void detector_summarise(void *detector, const Observation *observation, Lanes *summary)
+{
+    const Detector *self = detector;
+    if (self->gram)
+        reduce_by_blas(self, observation, (Complex *)summary);
+    else
+        reduce_in_lanes(self, observation, (Complex *)summary);
 }

@@ -6,16 +6,19 @@
 
 #include "worker/chain/stage.h"
 #include "worker/modulation/soft_symbols.h"
+#include "worker/receivers/gram.h"
 #include "worker/receivers/triangle.h"
 
 /* The first member of a detector's state. */
 typedef struct Detector {
     const Plan *plan;
     Demapper demapper;
+    Demapper other_user; /* for the constellation that the receiver assumes */
     size_t columns, streams;
     size_t first_stream; /* its column */
     size_t vector_bits;
     Complex *systems; /* [vector][row][columns + 1], for a few vectors */
+    Gram *gram;       /* takes their place for a large array */
 } Detector;
 
 /* One vector of a Detection whose summaries begin with a triangle. */
@@ -30,6 +33,9 @@ extern const Stage combining_receiver;
 
 /* Plans a triangle as each vector's summary. */
 void detector_plan(Plan *plan);
+
+/* The other user's constellation as the receiver assumes it. NULL without another user. */
+const Constellation *detector_interferer(const Plan *plan, const Params *params);
 
 /* Returns `bytes` of zeroed state that begin with a Detector, or NULL if the arena has failed. */
 void *detector_create(const Plan *plan, const Params *params, Arena *arena, size_t bytes);
@@ -50,6 +56,26 @@ static inline Vector detector_vector(const Detector *detector, const Detection *
     return (Vector){(const Complex *)(detection->summary + vector * detector->plan->summary_lanes),
                     detection->prior ? detection->prior + first : NULL,
                     detection->belief ? detection->belief + first : NULL, detection->llr + first};
+}
+
+/* The priors of the bits of a column's symbol, or NULL. */
+static inline const Lanes *detector_prior(const Detector *detector, const Vector *vector, size_t column)
+{
+    if (!vector->prior || column < detector->first_stream)
+        return NULL;
+    return vector->prior + (column - detector->first_stream) * detector->demapper.constellation.bits;
+}
+
+/* A soft symbol for each column, from the LLRs of a vector's bits or NULL. Of another user nothing is known. */
+static inline void detector_soft_symbols(const Detector *detector, const Lanes *llr, SoftSymbol *soft)
+{
+    soft[0] = unknown_symbol();
+    soft_symbols(&detector->demapper, llr, detector->streams, soft + detector->first_stream);
+}
+
+static inline const Demapper *detector_demapper(const Detector *detector, size_t column)
+{
+    return column < detector->first_stream ? &detector->other_user : &detector->demapper;
 }
 
 #endif

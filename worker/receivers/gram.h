@@ -1,0 +1,18 @@
+/* The triangle (triangle.h) of a large array, one frame at a time through OpenBLAS: the Cholesky factor of the Gram
+ * matrix of [H y], in double precision to make up for its squared condition number. */
+#ifndef WATERFALL_WORKER_RECEIVERS_GRAM_H
+#define WATERFALL_WORKER_RECEIVERS_GRAM_H
+
+#include "worker/chain/arena.h"
+#include "worker/simd/complex.h"
+
+typedef struct Gram Gram;
+
+/* It lives in the arena. */
+Gram *gram_create(size_t rows, size_t columns, Arena *arena);
+
+/* `channel` is [row][column]. */
+void gram_triangle(Gram *gram, const Complex *channel, const Complex *received, float noise_variance,
+                   Complex *triangle);
+
+#endif
