@@ -13,9 +13,10 @@ typedef struct Case {
 static const Case cases[] = {
     {"BPSK, k = 6144", "'k': 6144", "'modulation': 'bpsk'", 2048},
     {"QPSK, k = 40", "'k': 40", "'modulation': 'qpsk'", 200000},
-    {"8-PSK, Rician", "'k': 1024, 'n': 2048", "'modulation': '8psk', 'channel': {'type': 'rician', 'k_factor': 4}", 8192},
+    {"8-PSK, Rician", "'k': 1024, 'n': 2048", "'modulation': '8psk', 'channel': {'type': 'rician', 'k_factor': 4}",
+     8192},
     {"256-QAM, Rayleigh, rate 1/3", "'k': 1024", "'modulation': '256qam', " RAYLEIGH, 8192},
-    {"256-QAM, Rayleigh, rate 0.93", "'k': 1024, 'n': 1104", "'modulation': '256qam', " RAYLEIGH, 16384},
+    {"256-QAM, Rayleigh, rate 0.93", "'k': 1024, 'n': 1104", "'modulation': '256qam', " RAYLEIGH, 98304},
     {"1024-QAM, Rayleigh, rate 3/4", "'k': 1024, 'n': 1370", "'modulation': '1024qam', " RAYLEIGH, 8192},
     {"64-QAM, rate 0.93", "'k': 1024, 'n': 1104", "'modulation': '64qam'", 8192},
     {"16-QAM, four fades in a frame", "'k': 256, 'n': 384",
