@@ -30,9 +30,9 @@ static void the_punctured_code_meets_its_union_bound(void **state)
 {
     (void)state;
     const double weights[] = {42, 201, 1492, 10469, 62935, 379644};
-    Outcome outcome = simulate(6400, LINK("'k': 1002, 'puncturing': [1, 1, 1, 0, 0, 1]"), 4.8);
+    Outcome outcome = simulate(12800, LINK("'k': 1002, 'puncturing': [1, 1, 1, 0, 0, 1]"), 4.5);
     assert_int_equal(outcome.facts.coded_bits, 1344);
-    double bound = union_bound(weights, COUNT_OF(weights), 5, 1, 1002 / 1344.0, 4.8) / 3;
+    double bound = union_bound(weights, COUNT_OF(weights), 5, 1, 1002 / 1344.0, 4.5) / 3;
     assert_between(outcome.ber, 0.8 * bound - 4 * outcome.ber_error, bound + 4 * outcome.ber_error);
     assert_between(outcome.ber_error, 0, 0.2 * bound);
 }

@@ -70,6 +70,19 @@ static void int16_is_within_three_hundredths_of_a_db_of_float(void **state)
     }
 }
 
+/* At 60 dB, a receiver that ignores the transmitter's noise makes its LLRs some 100,000 times too large. */
+static void int16_is_as_good_with_exaggerated_llrs(void **state)
+{
+    (void)state;
+    const char *link =
+        "{'code': {'type': 'lte_turbo', 'k': 1024, 'n': 2048, 'arithmetic': '%s'}, 'modulation': '16qam',"
+        "'impairments': {'tx_evm_db': %g}, 'receiver': {'type': 'zf'}, 'snr_db': 60}";
+    Outcome exact = simulate(16384, link, "float", -6.4);
+    print_message("BLER %.4f in float, %.4f in 16 bits\n", exact.bler, simulate(16384, link, "int16", -6.4).bler);
+    assert_between(exact.bler, 0.02, 0.5);
+    assert_between(simulate(16384, link, "int16", -6.43).bler, 0, exact.bler);
+}
+
 /* In the floor, errors are near codewords, on which the constituent decoders can agree for a while. */
 static void the_early_stop_adds_no_errors_in_the_floor(void **state)
 {
@@ -101,6 +114,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(int16_is_within_three_hundredths_of_a_db_of_float),
+        cmocka_unit_test(int16_is_as_good_with_exaggerated_llrs),
         cmocka_unit_test(the_early_stop_adds_no_errors_in_the_floor),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
