@@ -1,8 +1,8 @@
 #include "common/http_client.h"
 
+#include "common/json.h"
 #include "common/version.h"
 
-#include <cjson/cJSON.h>
 #include <curl/curl.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,11 +10,9 @@
 enum { LARGEST_REPLY = 512 << 20, CONNECT_TIMEOUT_MS = 10000 };
 
 struct HttpClient {
-    CURLM *transfers; /* holds the open connection, and lets a wait be interrupted */
     CURL *curl;
     Buffer base_url;
     Buffer authorization;
-    int interrupt_fd;
     char failure[CURL_ERROR_SIZE];
 };
 
@@ -83,18 +81,15 @@ static void set_trust(CURL *curl, const HttpClientOptions *options)
 HttpClient *http_client_create(const HttpClientOptions *options, Error *error)
 {
     HttpClient *client = calloc(1, sizeof *client);
-    if (client) {
+    if (client)
         client->curl = curl_easy_init();
-        client->transfers = curl_multi_init();
-    }
-    bool ok = client && client->curl && client->transfers;
+    bool ok = client && client->curl;
     if (!ok)
         error_set(error, "cannot set up libcurl");
     if (!ok || !set_server(client, options->server_url, error) || !set_token(client, options->token, error)) {
         http_client_destroy(client);
         return NULL;
     }
-    client->interrupt_fd = options->interrupt_fd;
     set_trust(client->curl, options);
     curl_easy_setopt(client->curl, CURLOPT_NOSIGNAL, 1L);
     curl_easy_setopt(client->curl, CURLOPT_TCP_KEEPALIVE, 1L);
@@ -110,25 +105,9 @@ void http_client_destroy(HttpClient *client)
     if (!client)
         return;
     curl_easy_cleanup(client->curl);
-    curl_multi_cleanup(client->transfers);
     buffer_free(&client->base_url);
     buffer_free(&client->authorization);
     free(client);
-}
-
-static CURLcode transfer(HttpClient *client)
-{
-    if (curl_multi_add_handle(client->transfers, client->curl) != CURLM_OK)
-        return CURLE_OUT_OF_MEMORY;
-    struct curl_waitfd interrupt = {.fd = client->interrupt_fd, .events = CURL_WAIT_POLLIN};
-    int running = 1, queued;
-    while (curl_multi_perform(client->transfers, &running) == CURLM_OK && running && !interrupt.revents)
-        if (curl_multi_poll(client->transfers, &interrupt, client->interrupt_fd > 0, 1000, NULL) != CURLM_OK)
-            break;
-    CURLMsg *message = curl_multi_info_read(client->transfers, &queued);
-    CURLcode code = message ? message->data.result : CURLE_ABORTED_BY_CALLBACK;
-    curl_multi_remove_handle(client->transfers, client->curl);
-    return code;
 }
 
 static bool add_header(struct curl_slist **headers, const char *line)
@@ -165,7 +144,7 @@ bool http_client_call(HttpClient *client, const HttpCall *call, HttpReply *reply
         curl_easy_setopt(client->curl, CURLOPT_HTTPHEADER, headers);
         curl_easy_setopt(client->curl, CURLOPT_WRITEDATA, &reply->body);
         curl_easy_setopt(client->curl, CURLOPT_TIMEOUT_MS, (long)(1000 * timeout_seconds));
-        code = transfer(client);
+        code = curl_easy_perform(client->curl);
         curl_easy_getinfo(client->curl, CURLINFO_RESPONSE_CODE, &reply->status);
     }
     curl_slist_free_all(headers);
@@ -176,8 +155,8 @@ bool http_client_call(HttpClient *client, const HttpCall *call, HttpReply *reply
 
 bool http_reply_error(const HttpReply *reply, Error *error)
 {
-    cJSON *problem = cJSON_Parse(buffer_text(&reply->body));
-    const char *detail = cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(problem, "detail"));
+    cJSON *problem = json_parse(buffer_text(&reply->body), reply->body.length, NULL);
+    const char *detail = json_text(problem, "detail", NULL);
     if (detail)
         error_set(error, "%s", detail);
     else

@@ -11,7 +11,6 @@ typedef struct HttpClientOptions {
     const char *token;              /* NULL for none */
     const char *ca_file;            /* trusted in place of the system's authorities; may be NULL */
     const char *pinned_certificate; /* a file with the one certificate to accept, under any host name; may be NULL */
-    int interrupt_fd;               /* a request fails as soon as this is readable; 0 for none */
 } HttpClientOptions;
 
 typedef struct HttpCall {

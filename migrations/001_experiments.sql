@@ -16,9 +16,10 @@ CREATE TABLE experiments (
     points_done INTEGER NOT NULL
 ) STRICT;
 
-CREATE INDEX experiments_by_owner ON experiments (owner, number);
-CREATE INDEX experiments_by_state ON experiments (state, number);
-CREATE INDEX experiments_shared ON experiments (number) WHERE shared;
+-- The first two hold all that a list filters by, so that a search never leaves the index.
+CREATE INDEX experiments_by_owner ON experiments (owner, number, state, name);
+CREATE INDEX experiments_shared ON experiments (shared, number, owner, state, name) WHERE shared = 1;
+CREATE INDEX experiments_under_way ON experiments (number) WHERE state IN ('queued', 'running');
 
 -- JSON texts. `curves` is the result as it was last shown, and NULL while the experiment is under way.
 CREATE TABLE experiment_documents (

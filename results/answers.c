@@ -1,9 +1,9 @@
 #include "results/answers.h"
 
+#include "common/json.h"
 #include "results/intervals.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -33,37 +33,26 @@ bool question_check(const Question *question, Error *error)
     return true;
 }
 
-/* NaN if there is none. */
-static double number_at(const cJSON *object, const char *key)
-{
-    return cJSON_GetNumberValue(cJSON_GetObjectItemCaseSensitive(object, key));
-}
-
-static const char *text_at(const cJSON *object, const char *key)
-{
-    const char *text = cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(object, key));
-    return text ? text : "";
-}
-
 static double rate_of(const cJSON *point, bool is_ber)
 {
-    double rate = number_at(point, is_ber ? "ber" : "bler");
+    double rate = json_number(point, is_ber ? "ber" : "bler", NAN);
     if (!isnan(rate))
         return rate;
-    return number_at(point, is_ber ? "bit_errors" : "block_errors") / number_at(point, is_ber ? "bits" : "frames");
+    return json_number(point, is_ber ? "bit_errors" : "block_errors", NAN) /
+           json_number(point, is_ber ? "bits" : "frames", NAN);
 }
 
 static Interval limits_of(const cJSON *point, bool is_ber, double rate)
 {
-    const cJSON *given = cJSON_GetObjectItemCaseSensitive(point, is_ber ? "ber_ci" : "bler_ci");
+    const cJSON *given = json_get(point, is_ber ? "ber_ci" : "bler_ci");
     Interval limits = {cJSON_GetNumberValue(cJSON_GetArrayItem(given, 0)),
                        cJSON_GetNumberValue(cJSON_GetArrayItem(given, 1))};
     if (limits.low >= 0 && limits.low <= rate && rate <= limits.high)
         return limits;
-    if (strcmp(text_at(point, "stop_reason"), "formula") == 0)
+    if (strcmp(json_text(point, "stop_reason", ""), "formula") == 0)
         return (Interval){rate, rate};
 
-    double frames = number_at(point, "frames"), errors = number_at(point, "block_errors");
+    double frames = json_number(point, "frames", NAN), errors = json_number(point, "block_errors", NAN);
     if (!(frames >= 1 && frames < 1e19 && errors >= 0 && errors <= frames && errors == floor(errors)))
         return (Interval){NAN, NAN};
     if (!is_ber || errors == 0 || rate < 1e-19)
@@ -80,18 +69,17 @@ static int compare_readings(const void *left, const void *right)
 
 static bool read_curve(const cJSON *curve, const Question *question, Readings *readings, Error *error)
 {
-    const char *parameter = text_at(curve, "parameter");
+    const char *parameter = json_text(curve, "parameter", "");
     if (parameter[0] && strcmp(parameter, "snr_db") != 0 && strcmp(parameter, "ebn0_db") != 0)
         return error_set(error, "the curve sweeps %s, not the SNR", parameter);
-    const cJSON *points = cJSON_GetObjectItemCaseSensitive(curve, "points"), *point;
+    const cJSON *points = json_get(curve, "points"), *point;
     readings->items = calloc((size_t)cJSON_GetArraySize(points) + 1, sizeof(Reading));
     if (!readings->items)
         return error_set(error, "out of memory");
 
     bool is_ber = strcmp(question->metric, "ber") == 0;
-    cJSON_ArrayForEach(point, points)
-    {
-        double db = number_at(point, question->axis), rate = rate_of(point, is_ber);
+    cJSON_ArrayForEach(point, points) {
+        double db = json_number(point, question->axis, NAN), rate = rate_of(point, is_ber);
         if (!isfinite(db) || !(rate >= 0 && rate <= 1))
             continue;
         Interval limits = limits_of(point, is_ber, rate);
@@ -198,20 +186,12 @@ Answer answer_gain(const Answer *curve, const Answer *reference)
                     gain + hypot(reference->high_db - reference->db, curve->db - curve->low_db)};
 }
 
-static cJSON *number_or_null(double value)
+bool answer_set(cJSON *object, const char *key, const char *interval_key, const Answer *answer)
 {
-    return isfinite(value) ? cJSON_CreateNumber(value) : cJSON_CreateNull();
-}
-
-static bool add_answer(cJSON *row, const char *key, const char *interval_key, const Answer *answer)
-{
-    if (!cJSON_AddItemToObjectCS(row, key, number_or_null(answer->db)))
-        return false;
-    if (isnan(answer->db))
-        return cJSON_AddNullToObject(row, interval_key);
-    cJSON *limits = cJSON_AddArrayToObject(row, interval_key);
-    return limits && cJSON_AddItemToArray(limits, number_or_null(answer->low_db)) &&
-           cJSON_AddItemToArray(limits, number_or_null(answer->high_db));
+    return json_set_number(object, key, answer->db) &&
+           json_set(object, interval_key,
+                    isnan(answer->db) ? cJSON_CreateNull()
+                                      : interval_json((Interval){answer->low_db, answer->high_db}));
 }
 
 /* `reference` is NULL for the reference curve itself, whose gain is exactly 0. */
@@ -222,9 +202,9 @@ static bool add_row(cJSON *rows, const cJSON *curve, const Question *question, c
     bool found = answer_required_snr(curve, question, &required, &reason);
     Answer gain = reference ? answer_gain(&required, reference) : found ? (Answer){0, 0, 0} : required;
     cJSON *row = cJSON_CreateObject();
-    return cJSON_AddItemToArray(rows, row) && cJSON_AddStringToObject(row, "label", text_at(curve, "label")) &&
-           add_answer(row, "required_db", "required_ci", &required) && add_answer(row, "gain_db", "gain_ci", &gain) &&
-           (found ? cJSON_AddNullToObject(row, "reason") : cJSON_AddStringToObject(row, "reason", reason.message));
+    return json_push(rows, row) && json_set_text(row, "label", json_text(curve, "label", "")) &&
+           answer_set(row, "required_db", "required_ci", &required) && answer_set(row, "gain_db", "gain_ci", &gain) &&
+           json_set_text(row, "reason", found ? NULL : reason.message);
 }
 
 cJSON *answers_document(const cJSON *curves, const Question *question, int reference, Error *error)
@@ -241,18 +221,12 @@ cJSON *answers_document(const cJSON *curves, const Question *question, int refer
     answer_required_snr(reference_curve, question, &baseline, NULL);
 
     cJSON *document = cJSON_CreateObject();
-    bool ok = cJSON_AddStringToObject(document, "metric", question->metric) &&
-              cJSON_AddNumberToObject(document, "target", question->target) &&
-              cJSON_AddStringToObject(document, "axis", question->axis) &&
-              cJSON_AddNumberToObject(document, "reference", reference);
+    bool ok = json_set_text(document, "metric", question->metric) &&
+              json_set_number(document, "target", question->target) &&
+              json_set_text(document, "axis", question->axis) && json_set_number(document, "reference", reference);
     cJSON *rows = cJSON_AddArrayToObject(document, "curves");
-    cJSON_ArrayForEach(curve, curves)
-    {
+    cJSON_ArrayForEach(curve, curves) {
         ok = ok && rows && add_row(rows, curve, question, curve == reference_curve ? NULL : &baseline);
     }
-    if (ok)
-        return document;
-    cJSON_Delete(document);
-    error_set(error, "out of memory");
-    return NULL;
+    return json_finish(document, ok || error_set(error, "out of memory"));
 }

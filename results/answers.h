@@ -28,6 +28,9 @@ bool answer_required_snr(const cJSON *curve, const Question *question, Answer *a
 /* How much less SNR `curve` needs than `reference`. */
 Answer answer_gain(const Answer *curve, const Answer *reference);
 
+/* Sets the value and its interval in a JSON object; both are null if the value is NaN. */
+bool answer_set(cJSON *object, const char *key, const char *interval_key, const Answer *answer);
+
 /* For an array of curves, returns
  *     {"metric", "target", "axis", "reference", "curves": [{"label", "required_db", "required_ci", "gain_db",
  *      "gain_ci", "reason"}]}

@@ -1,5 +1,7 @@
 #include "results/intervals.h"
 
+#include "common/json.h"
+
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_sf_gamma.h>
 #include <gsl/gsl_sf_psi.h>
@@ -13,6 +15,18 @@
 #define LARGEST_SHAPE 1e7
 
 typedef enum Side { LOWER = -1, UPPER = 1 } Side;
+
+static cJSON *limit_json(double limit)
+{
+    return isfinite(limit) ? cJSON_CreateNumber(limit) : cJSON_CreateNull();
+}
+
+cJSON *interval_json(Interval interval)
+{
+    cJSON *limits = cJSON_CreateArray();
+    return json_finish(limits,
+                       json_push(limits, limit_json(interval.low)) && json_push(limits, limit_json(interval.high)));
+}
 
 static double logistic(double logit)
 {

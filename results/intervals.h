@@ -4,6 +4,8 @@
 
 #include "common/tally.h"
 
+#include <cjson/cJSON.h>
+
 /* The 97.5% quantile of the standard normal distribution. */
 #define NORMAL_QUANTILE 1.959963984540054
 
@@ -11,6 +13,9 @@ typedef struct Interval {
     double low;
     double high;
 } Interval;
+
+/* [low, high], with null for NaN. NULL for lack of memory. */
+cJSON *interval_json(Interval interval);
 
 /* Clopper and Pearson's interval. The counts need not be whole; without trials it is [0, 1]. */
 Interval interval_binomial(double events, double trials);

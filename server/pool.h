@@ -5,6 +5,7 @@
 
 #include "server/scheduler/scheduler.h"
 
+#include <limits.h>
 #include <uv.h>
 
 typedef struct Pool Pool;
@@ -20,7 +21,10 @@ typedef struct PoolOptions {
     void *context;
 } PoolOptions;
 
-/* Starts the waterfall-worker that lies beside the running program. Keeps copies of the options' texts. */
+/* The path of the waterfall-worker that lies beside the running program. */
+bool pool_worker_program(char program[PATH_MAX], Error *error);
+
+/* Keeps copies of the options' texts. */
 Pool *pool_create(const PoolOptions *options, Error *error);
 
 /* Ends the workers and stops using the scheduler. The pool is freed by the loop, which must run until it is idle. */

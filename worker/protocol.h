@@ -72,7 +72,4 @@ bool greeting_read(const cJSON *json, Greeting *greeting, Error *error);
 bool lease_read(const cJSON *json, Lease *lease, Error *error);
 bool report_read(const cJSON *json, Report *report, Error *error);
 
-/* A whole number from 0 to 2^53. */
-bool protocol_read_count(const cJSON *json, uint64_t *count);
-
 #endif

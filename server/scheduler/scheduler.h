@@ -7,6 +7,7 @@
 #define WATERFALL_SERVER_SCHEDULER_SCHEDULER_H
 
 #include "common/buffer.h"
+#include "server/store/cpu_accounts.h"
 #include "server/store/experiments.h"
 
 typedef struct MatrixLibrary MatrixLibrary;
@@ -70,11 +71,6 @@ Verdict scheduler_delete(Scheduler *scheduler, const char *id, Error *error);
 
 /* Pauses everything that `owner` has under way, as when the account is disabled. */
 Verdict scheduler_pause_owner(Scheduler *scheduler, const char *owner, Error *error);
-
-typedef struct CpuAccount {
-    double used_seconds;   /* by all of the user's experiments, deleted ones too */
-    double budget_seconds; /* NaN for no limit */
-} CpuAccount;
 
 Verdict scheduler_account(Scheduler *scheduler, const char *owner, CpuAccount *account, Error *error);
 Verdict scheduler_set_account(Scheduler *scheduler, const char *owner, const CpuAccount *account, Error *error);

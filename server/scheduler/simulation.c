@@ -71,13 +71,6 @@ static uint64_t frames_at_end(const Simulation *simulation, double assumed_error
     return smaller(checkpoint_after((uint64_t)end - 1), simulation->rule.max_frames);
 }
 
-double simulation_expected_frames(const Simulation *simulation)
-{
-    if (simulation->reason)
-        return (double)simulation->total.of[COUNT_FRAMES];
-    return (double)frames_at_end(simulation, fmax(0.5, (double)simulation->seen.of[COUNT_BLOCK_ERRORS]));
-}
-
 /* The frames up to here are almost surely needed: it assumes a rate about two standard errors above the one seen. */
 static uint64_t horizon(const Simulation *simulation)
 {

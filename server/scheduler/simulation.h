@@ -33,9 +33,6 @@ void simulation_adopt(Simulation *simulation, History *history);
 /* How many frames could go out now with little risk of being in vain. */
 uint64_t simulation_open_frames(const Simulation *simulation);
 
-/* The best guess of the frames at the end. */
-double simulation_expected_frames(const Simulation *simulation);
-
 /* Sends out about `frames` of the open frames, in whole blocks, and in whole batches if there are enough. Writes their
  * bounds, cut at each checkpoint, and returns the number of segments; 0 for lack of memory. */
 size_t simulation_issue(Simulation *simulation, uint64_t frames, uint64_t batch_frames, uint64_t *bounds,

@@ -125,6 +125,21 @@ static double information_wanted(const Search *search)
     return pow(NORMAL_QUANTILE / (search->goal->precision_db * search->slope_per_db), 2);
 }
 
+/* A probe that lands far from the target shows that the slope was wrong, so that is measured again. */
+static SearchStatus take_in(Search *search, const Probe *probe)
+{
+    double moved_db = probe->snr_db - search->centre.snr_db;
+    double variance = probe_logit_variance(probe) + probe_logit_variance(&search->centre) +
+                      moved_db * moved_db * search->slope_variance;
+    if (fabs(probe_logit(probe) - search->level) < 4 * sqrt(variance)) {
+        probe_pool(search->prober, &search->centre, probe);
+        return SEARCH_OK;
+    }
+    search->centre_db = (search->centre.snr_db + probe->snr_db) / 2;
+    narrow_survey(search);
+    return measure_slope(search);
+}
+
 /* Each probe goes to the latest estimate, and has at most seven times the trials behind that estimate. */
 static SearchStatus refine(Search *search, Threshold *threshold)
 {
@@ -138,9 +153,10 @@ static SearchStatus refine(Search *search, Threshold *threshold)
         Probe probe;
         SearchStatus status =
             search_probe(search->prober, threshold->snr.db, 0, fmin(7 * trials, threshold->trials_wanted), &probe);
+        if (status == SEARCH_OK)
+            status = take_in(search, &probe);
         if (status != SEARCH_OK)
             return status;
-        probe_pool(search->prober, &search->centre, &probe);
     }
 }
 
@@ -177,7 +193,9 @@ SearchStatus threshold_search(Prober *prober, const ThresholdGoal *goal, Thresho
         narrow_survey(&search);
         status = measure_slope(&search);
     }
+    if (status == SEARCH_OK)
+        status = refine(&search, threshold);
     if (status == SEARCH_UNREACHABLE)
         threshold->snr = (Answer){NAN, NAN, NAN};
-    return status == SEARCH_OK ? refine(&search, threshold) : status;
+    return status;
 }

@@ -5,7 +5,7 @@
 #include "common/buffer.h"
 #include "server/store/store.h"
 
-enum { EXPERIMENT_ID_SIZE = 17, OWNER_SIZE = 257, EXPERIMENT_PAGE_LIMIT = 200 };
+enum { EXPERIMENT_ID_SIZE = 17, OWNER_SIZE = 257, EXPERIMENT_NAME_SIZE = 1025, EXPERIMENT_PAGE_LIMIT = 200 };
 
 typedef enum ExperimentState {
     EXPERIMENT_QUEUED,
@@ -35,5 +35,42 @@ typedef struct ExperimentFilter {
     const char *cursor; /* the previous page's `next`, a decimal number; NULL for the first page */
     unsigned limit;     /* 1 to EXPERIMENT_PAGE_LIMIT */
 } ExperimentFilter;
+
+/* Times are seconds since 1970. */
+typedef struct ExperimentRecord {
+    int64_t number; /* in order of submission */
+    char id[EXPERIMENT_ID_SIZE];
+    char name[EXPERIMENT_NAME_SIZE];
+    ExperimentAccess access;
+    Error failure; /* "" unless it failed */
+    double created_at;
+    double finished_at; /* NaN until then */
+    double cpu_seconds;
+    double progress;
+    int64_t points;
+    int64_t points_done;
+} ExperimentRecord;
+
+typedef enum ExperimentPart { PART_SPEC, PART_WARNINGS, PART_CURVES } ExperimentPart;
+
+/* Sets record->number. Call it inside a transaction. */
+bool experiments_insert(Store *store, ExperimentRecord *record, const char *spec, const char *warnings, Error *error);
+bool experiments_update(Store *store, const ExperimentRecord *record, Error *error);
+bool experiments_delete(Store *store, int64_t number, Error *error);
+
+/* record->number is 0 if there is no such experiment. */
+bool experiments_find(Store *store, const char *id, ExperimentRecord *record, Error *error);
+
+/* The first queued or running experiment after `number`; record->number is 0 if there is none. */
+bool experiments_next_under_way(Store *store, int64_t number, ExperimentRecord *record, Error *error);
+
+/* Writes up to filter->limit + 1 records, newest first. */
+bool experiments_list(Store *store, const ExperimentFilter *filter, ExperimentRecord *records, size_t *count,
+                      Error *error);
+
+/* The parts are JSON texts. Reading appends one; the curves may be NULL, which reads as an empty array. */
+bool experiments_write_part(Store *store, int64_t number, ExperimentPart part, const char *json, Error *error);
+bool experiments_read_part(Store *store, int64_t number, ExperimentPart part, Buffer *json, Error *error);
+bool experiments_rename_spec(Store *store, int64_t number, const char *name, Error *error);
 
 #endif

@@ -1,0 +1,187 @@
+#include "server/pool.h"
+
+#include "server/scheduler/dispatch.h"
+
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* A worker that lived this long was healthy, and the delay before a restart begins anew. */
+enum { HEALTHY_LIFE_MS = 2000, FIRST_DELAY_MS = 50, LONGEST_DELAY_MS = 10000 };
+
+typedef struct Slot {
+    Pool *pool;
+    uv_process_t process;
+    uv_timer_t restart;
+    bool is_running;
+    uint64_t started_ms;
+    uint64_t delay_ms;
+    char name[32];
+} Slot;
+
+struct Pool {
+    PoolOptions options;
+    char program[PATH_MAX];
+    char server_url[PATH_MAX];
+    char token_file[PATH_MAX];
+    char certificate_file[PATH_MAX];
+    bool is_closing;
+    unsigned open_handles; /* and one for the owner, until pool_close */
+    Slot slots[];
+};
+
+static void release(Pool *pool)
+{
+    if (--pool->open_handles == 0)
+        free(pool);
+}
+
+static void on_timer_closed(uv_handle_t *handle)
+{
+    release(((Slot *)handle->data)->pool);
+}
+
+static void on_restart(uv_timer_t *timer);
+
+static void on_process_closed(uv_handle_t *handle)
+{
+    Slot *slot = handle->data;
+    if (!slot->pool->is_closing)
+        uv_timer_start(&slot->restart, on_restart, slot->delay_ms, 0);
+    release(slot->pool);
+}
+
+static void plan_restart(Slot *slot, bool was_failure, const char *cause)
+{
+    const PoolOptions *options = &slot->pool->options;
+    if (!was_failure || uv_now(options->loop) - slot->started_ms >= HEALTHY_LIFE_MS)
+        slot->delay_ms = FIRST_DELAY_MS;
+    else
+        slot->delay_ms = 2 * slot->delay_ms < LONGEST_DELAY_MS ? 2 * slot->delay_ms : LONGEST_DELAY_MS;
+    Error message;
+    error_set(&message, "worker %s %s; starting another in %.2f s", slot->name, cause, (double)slot->delay_ms / 1000);
+    if (options->log)
+        options->log(options->context, message.message);
+}
+
+static bool is_crash(int signal_number)
+{
+    return signal_number == SIGSEGV || signal_number == SIGBUS || signal_number == SIGABRT || signal_number == SIGFPE ||
+           signal_number == SIGILL || signal_number == SIGTRAP || signal_number == SIGXCPU;
+}
+
+static void on_process_exit(uv_process_t *process, int64_t status, int signal_number)
+{
+    Slot *slot = process->data;
+    slot->is_running = false;
+    if (!slot->pool->is_closing) {
+        bool crashed = signal_number ? is_crash(signal_number) : status != 0;
+        char cause[128];
+        if (signal_number == SIGKILL)
+            snprintf(cause, sizeof cause, "was killed, by someone or for lack of memory");
+        else if (signal_number)
+            snprintf(cause, sizeof cause, "%s with signal %d (%s)", crashed ? "crashed" : "ended", signal_number,
+                     strsignal(signal_number));
+        else
+            snprintf(cause, sizeof cause, "ended with exit status %d", (int)status);
+        dispatch_process_ended(slot->pool->options.scheduler, process->pid, crashed, cause);
+        plan_restart(slot, crashed, cause);
+    }
+    uv_close((uv_handle_t *)process, on_process_closed);
+}
+
+static void spawn(Slot *slot)
+{
+    Pool *pool = slot->pool;
+    char parent[16];
+    snprintf(parent, sizeof parent, "%d", (int)getpid());
+    char *arguments[] = {pool->program,
+                         "--server",
+                         pool->server_url,
+                         "--token-file",
+                         pool->token_file,
+                         "--name",
+                         slot->name,
+                         "--parent",
+                         parent,
+                         pool->certificate_file[0] ? "--pin-certificate" : NULL,
+                         pool->certificate_file,
+                         NULL};
+    uv_stdio_container_t streams[] = {
+        {.flags = UV_IGNORE}, {.flags = UV_IGNORE}, {.flags = UV_INHERIT_FD, .data.fd = STDERR_FILENO}};
+    uv_process_options_t options = {
+        .file = pool->program, .args = arguments, .exit_cb = on_process_exit, .stdio = streams, .stdio_count = 3};
+
+    slot->started_ms = uv_now(pool->options.loop);
+    int status = uv_spawn(pool->options.loop, &slot->process, &options);
+    slot->process.data = slot;
+    slot->is_running = status == 0;
+    pool->open_handles++;
+    if (status != 0) {
+        Error cause;
+        error_set(&cause, "could not be started from %s: %s", pool->program, uv_strerror(status));
+        plan_restart(slot, true, cause.message);
+        uv_close((uv_handle_t *)&slot->process, on_process_closed);
+    }
+}
+
+static void on_restart(uv_timer_t *timer)
+{
+    spawn(timer->data);
+}
+
+bool pool_worker_program(char program[PATH_MAX], Error *error)
+{
+    char own[PATH_MAX];
+    size_t length = sizeof own;
+    const char *slash = uv_exepath(own, &length) == 0 ? strrchr(own, '/') : NULL;
+    if (!slash)
+        return error_set(error, "cannot tell which folder the server was started from");
+    snprintf(program, PATH_MAX, "%.*s/waterfall-worker", (int)(slash - own), own);
+    return access(program, X_OK) == 0 ||
+           error_set(error, "%s is missing: install it beside the server, or start that with --workers 0", program);
+}
+
+Pool *pool_create(const PoolOptions *options, Error *error)
+{
+    Pool *pool = calloc(1, sizeof *pool + options->workers * sizeof(Slot));
+    if (!pool) {
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    if (options->workers > 0 && !pool_worker_program(pool->program, error)) {
+        free(pool);
+        return NULL;
+    }
+    pool->options = *options;
+    pool->open_handles = 1 + options->workers;
+    snprintf(pool->server_url, PATH_MAX, "%s", options->server_url);
+    snprintf(pool->token_file, PATH_MAX, "%s", options->token_file);
+    snprintf(pool->certificate_file, PATH_MAX, "%s", options->certificate_file ? options->certificate_file : "");
+
+    for (unsigned i = 0; i < options->workers; i++) {
+        Slot *slot = &pool->slots[i];
+        slot->pool = pool;
+        slot->delay_ms = FIRST_DELAY_MS / 2;
+        snprintf(slot->name, sizeof slot->name, "local-%u", i + 1);
+        uv_timer_init(options->loop, &slot->restart);
+        slot->restart.data = slot;
+        spawn(slot);
+    }
+    return pool;
+}
+
+void pool_close(Pool *pool)
+{
+    if (!pool)
+        return;
+    pool->is_closing = true;
+    for (unsigned i = 0; i < pool->options.workers; i++) {
+        /* Workers hold nothing worth saving, and SIGKILL also ends one that is stopped. */
+        if (pool->slots[i].is_running)
+            uv_process_kill(&pool->slots[i].process, SIGKILL);
+        uv_close((uv_handle_t *)&pool->slots[i].restart, on_timer_closed);
+    }
+    release(pool);
+}

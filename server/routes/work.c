@@ -1,0 +1,259 @@
+#include "server/routes/work.h"
+
+#include "common/json.h"
+#include "common/version.h"
+#include "server/scheduler/dispatch.h"
+#include "worker/known_answer.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { SWEEP_INTERVAL_MS = 250 };
+
+/* A request for a lease, with what its reply must say about the report that came with it. */
+typedef struct Asking {
+    struct Asking *next;
+    Request *request;
+    char worker_id[WORKER_ID_SIZE];
+    const char *accepted; /* JSON */
+    uint64_t deadline_ms;
+} Asking;
+
+struct WorkRoutes {
+    Scheduler *scheduler;
+    uv_timer_t timer;
+    uint64_t next_sweep_ms;
+    Asking *parked; /* the latest first, since that worker's engine and caches are warm */
+    char known_answer[KNOWN_ANSWER_SIZE];
+};
+
+/* Returns false, without replying, if there is no work and the request may wait. */
+static bool try_to_answer(WorkRoutes *routes, const Asking *asking, bool may_wait)
+{
+    Lease lease;
+    Error error;
+    Verdict verdict = dispatch_lease(routes->scheduler, asking->worker_id, &lease, &error);
+    if (verdict != VERDICT_OK) {
+        reply_verdict(asking->request, verdict, &error);
+        return true;
+    }
+    if (!lease.id && may_wait)
+        return false;
+    Buffer json = {0};
+    buffer_printf(&json, "{\"accepted\":%s,\"lease\":%s", asking->accepted, lease.id ? "" : "null");
+    if (lease.id)
+        lease_write(&lease, &json);
+    buffer_append_text(&json, "}");
+    lease_clear(&lease);
+    reply_buffer(asking->request, 200, JSON_TYPE, &json);
+    return true;
+}
+
+static bool try_parked(WorkRoutes *routes, const Asking *asking, uint64_t now_ms)
+{
+    if (request_is_connected(asking->request))
+        return try_to_answer(routes, asking, now_ms < asking->deadline_ms);
+    dispatch_leave(routes->scheduler, asking->worker_id);
+    reply_empty(asking->request);
+    return true;
+}
+
+/* Hands out work until it runs out. Now and then it also looks for requests that are overdue or abandoned. */
+static void serve_parked(uv_timer_t *timer)
+{
+    WorkRoutes *routes = timer->data;
+    uint64_t now_ms = uv_now(timer->loop);
+    bool is_sweep = now_ms >= routes->next_sweep_ms, has_work = true;
+    if (is_sweep)
+        routes->next_sweep_ms = now_ms + SWEEP_INTERVAL_MS;
+    for (Asking **place = &routes->parked; *place && (has_work || is_sweep);) {
+        Asking *asking = *place;
+        bool is_due = has_work || now_ms >= asking->deadline_ms || !request_is_connected(asking->request);
+        if (is_due && try_parked(routes, asking, now_ms)) {
+            *place = asking->next;
+            free(asking);
+        } else {
+            has_work = false;
+            place = &asking->next;
+        }
+    }
+}
+
+static void wake(void *context)
+{
+    WorkRoutes *routes = context;
+    if (routes->parked)
+        uv_timer_start(&routes->timer, serve_parked, 0, SWEEP_INTERVAL_MS);
+}
+
+WorkRoutes *work_routes_create(uv_loop_t *loop, Scheduler *scheduler, Error *error)
+{
+    WorkRoutes *routes = calloc(1, sizeof *routes);
+    if (!routes)
+        error_set(error, "out of memory");
+    if (!routes || !known_answer_compute(routes->known_answer, error)) {
+        free(routes);
+        return NULL;
+    }
+    routes->scheduler = scheduler;
+    uv_timer_init(loop, &routes->timer);
+    routes->timer.data = routes;
+    uv_timer_start(&routes->timer, serve_parked, SWEEP_INTERVAL_MS, SWEEP_INTERVAL_MS);
+    dispatch_on_work(scheduler, wake, routes);
+    return routes;
+}
+
+static void free_routes(uv_handle_t *timer)
+{
+    free(timer->data);
+}
+
+void work_routes_close(WorkRoutes *routes)
+{
+    if (!routes)
+        return;
+    dispatch_on_work(routes->scheduler, NULL, NULL);
+    for (Asking *asking; (asking = routes->parked); free(asking)) {
+        routes->parked = asking->next;
+        reply_problem(asking->request, 503, "the server is stopping");
+    }
+    uv_close((uv_handle_t *)&routes->timer, free_routes);
+}
+
+/* Replies, and returns NULL, unless the body is JSON with a worker's id. */
+static cJSON *read_message(Request *request, char worker_id[WORKER_ID_SIZE])
+{
+    const Buffer *body = request_body(request);
+    Error error;
+    cJSON *message = json_parse(buffer_text(body), body->length, &error);
+    const char *id = json_text(message, "worker", "");
+    if (id[0] && strlen(id) < WORKER_ID_SIZE) {
+        memcpy(worker_id, id, strlen(id) + 1);
+        return message;
+    }
+    reply_problem(request, 400, "%s", message ? "worker must be the id that /work/join gave" : error.message);
+    cJSON_Delete(message);
+    return NULL;
+}
+
+static bool check_greeting(const WorkRoutes *routes, const Greeting *greeting, Error *error)
+{
+    if (greeting->protocol != PROTOCOL_VERSION || strcmp(greeting->engine_version, ENGINE_VERSION) != 0)
+        return error_set(error,
+                         "the worker has engine version %s and protocol %d, but the server has " ENGINE_VERSION
+                         " and %d: install Waterfall " WATERFALL_VERSION " on the worker's machine",
+                         greeting->engine_version, greeting->protocol, PROTOCOL_VERSION);
+    if (strcmp(greeting->known_answer, routes->known_answer) != 0)
+        return error_set(error, "the worker fails the known-answer check: it counts the test links differently from "
+                                "the server, so its build, its compiler or its processor is at fault");
+    return true;
+}
+
+void handle_work_join(App *app, Request *request)
+{
+    const Buffer *body = request_body(request);
+    Error error;
+    Greeting greeting;
+    cJSON *message = json_parse(buffer_text(body), body->length, &error);
+    bool is_greeting = message && greeting_read(message, &greeting, &error);
+    cJSON_Delete(message);
+    if (!is_greeting) {
+        reply_problem(request, 400, "%s", error.message);
+        return;
+    }
+    char id[WORKER_ID_SIZE];
+    Verdict verdict = check_greeting(app->work, &greeting, &error)
+                          ? dispatch_join(app->scheduler, &greeting, id, &error)
+                          : VERDICT_CONFLICT;
+    if (verdict != VERDICT_OK) {
+        log_write(app->log, LEVEL_WARNING, "worker %s was refused: %s", greeting.name, error.message);
+        reply_verdict(request, verdict, &error);
+        return;
+    }
+    log_write(app->log, LEVEL_INFO, "worker %s joined from %s", greeting.name, request_address(request));
+    cJSON *reply = cJSON_CreateObject();
+    reply_json(request, 200, json_finish(reply, json_set_text(reply, "worker", id)));
+}
+
+/* Replies, and returns false, if the report is malformed or refused. */
+static bool take_report(App *app, const cJSON *json, Asking *asking)
+{
+    Report report;
+    Error error;
+    bool accepted;
+    if (!report_read(json, &report, &error)) {
+        reply_problem(asking->request, 400, "%s", error.message);
+        return false;
+    }
+    Verdict verdict = dispatch_report(app->scheduler, asking->worker_id, &report, &accepted, &error);
+    report_clear(&report);
+    asking->accepted = accepted ? "true" : "false";
+    if (verdict != VERDICT_OK)
+        reply_verdict(asking->request, verdict, &error);
+    return verdict == VERDICT_OK;
+}
+
+/* A worker asks again only when it has given up on its last request, which must then not be given a lease. */
+static void drop_parked(WorkRoutes *routes, const char *worker_id)
+{
+    Asking **place = &routes->parked;
+    while (*place && strcmp((*place)->worker_id, worker_id) != 0)
+        place = &(*place)->next;
+    Asking *asking = *place;
+    if (!asking)
+        return;
+    *place = asking->next;
+    reply_problem(asking->request, 404, "the worker has left, or has asked again");
+    free(asking);
+}
+
+void handle_work_lease(App *app, Request *request)
+{
+    WorkRoutes *routes = app->work;
+    Asking asking = {.request = request, .accepted = "null"};
+    cJSON *message = read_message(request, asking.worker_id);
+    if (!message)
+        return;
+    double wait_seconds = fmax(0, fmin(LONG_POLL_SECONDS, json_number(message, "wait_seconds", 0)));
+    const cJSON *report = json_get(message, "report");
+    bool goes_on = !report || cJSON_IsNull(report) || take_report(app, report, &asking);
+    cJSON_Delete(message);
+    if (!goes_on)
+        return;
+
+    drop_parked(routes, asking.worker_id);
+    Asking *parked = wait_seconds > 0 ? malloc(sizeof *parked) : NULL;
+    if (try_to_answer(routes, &asking, parked != NULL) || !parked) {
+        free(parked);
+        return;
+    }
+    asking.deadline_ms = uv_now(routes->timer.loop) + (uint64_t)(1000 * wait_seconds);
+    asking.next = routes->parked;
+    *parked = asking;
+    routes->parked = parked;
+}
+
+void handle_work_heartbeat(App *app, Request *request)
+{
+    char worker_id[WORKER_ID_SIZE];
+    cJSON *message = read_message(request, worker_id);
+    if (!message)
+        return;
+    bool is_wanted = dispatch_heartbeat(app->scheduler, worker_id, json_count(message, "lease", 0));
+    cJSON_Delete(message);
+    cJSON *reply = cJSON_CreateObject();
+    reply_json(request, 200, json_finish(reply, json_set_flag(reply, "cancel", !is_wanted)));
+}
+
+void handle_work_leave(App *app, Request *request)
+{
+    char worker_id[WORKER_ID_SIZE];
+    cJSON *message = read_message(request, worker_id);
+    if (!message)
+        return;
+    cJSON_Delete(message);
+    drop_parked(app->work, worker_id);
+    dispatch_leave(app->scheduler, worker_id);
+    reply_empty(request);
+}

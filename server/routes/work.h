@@ -1,0 +1,18 @@
+/* The routes that workers call. A request for a lease is parked until there is work, so that an idle worker starts
+ * within a millisecond of a submission. */
+#ifndef WATERFALL_SERVER_ROUTES_WORK_H
+#define WATERFALL_SERVER_ROUTES_WORK_H
+
+#include "server/routes/app.h"
+
+WorkRoutes *work_routes_create(uv_loop_t *loop, Scheduler *scheduler, Error *error);
+
+/* Replies to the parked requests and stops using the scheduler. The loop frees the rest. */
+void work_routes_close(WorkRoutes *routes);
+
+Handler handle_work_join;      /* POST /work/join */
+Handler handle_work_lease;     /* POST /work/lease */
+Handler handle_work_heartbeat; /* POST /work/heartbeat */
+Handler handle_work_leave;     /* POST /work/leave */
+
+#endif

@@ -1,0 +1,35 @@
+/* The scheduler as its workers see it. A worker joins, and then holds at most one lease at a time. Every call may be
+ * repeated without harm, and a worker that the scheduler does not know (VERDICT_NOT_FOUND) simply joins again. */
+#ifndef WATERFALL_SERVER_SCHEDULER_DISPATCH_H
+#define WATERFALL_SERVER_SCHEDULER_DISPATCH_H
+
+#include "server/scheduler/scheduler.h"
+#include "worker/protocol.h"
+
+/* The caller has checked the greeting's versions and known answer. */
+Verdict dispatch_join(Scheduler *scheduler, const Greeting *greeting, char worker_id[WORKER_ID_SIZE], Error *error);
+
+/* Counts the report if it is for the lease that the worker holds; a late or repeated one is not `accepted`. An
+ * impossible one is a VERDICT_CONFLICT, and the worker must join again. */
+Verdict dispatch_report(Scheduler *scheduler, const char *worker_id, const Report *report, bool *accepted,
+                        Error *error);
+
+/* Takes back the lease that the worker holds, if any, and gives it the next. lease->id is 0 when there is no work. The
+ * caller clears the lease. */
+Verdict dispatch_lease(Scheduler *scheduler, const char *worker_id, Lease *lease, Error *error);
+
+/* Keeps a lease alive. Returns false if its result is no longer wanted. */
+bool dispatch_heartbeat(Scheduler *scheduler, const char *worker_id, uint64_t lease_id);
+
+/* The worker ends, and hands back its lease. */
+void dispatch_leave(Scheduler *scheduler, const char *worker_id);
+
+/* The process `pid` on this machine has ended. `cause` says how, as in "crashed (Segmentation fault)"; `crashed` if the
+ * work may be to blame. */
+void dispatch_process_ended(Scheduler *scheduler, int pid, bool crashed, const char *cause);
+
+/* `wake` is called whenever idle workers might find work. It must not call the scheduler, but arrange for them to ask.
+ */
+void dispatch_on_work(Scheduler *scheduler, void (*wake)(void *context), void *context);
+
+#endif

@@ -1,0 +1,132 @@
+#include "server/scheduler/state.h"
+
+#include "server/scheduler/document.h"
+#include "server/scheduler/progress.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+
+SchedulerFigures scheduler_figures(Scheduler *scheduler)
+{
+    SchedulerFigures figures = scheduler->figures;
+    for (const Experiment *experiment = scheduler->experiments; experiment; experiment = experiment->next) {
+        if (!experiment_is_under_way(experiment))
+            continue;
+        const ExperimentRecord *record = &experiment->record;
+        figures.busy_workers += experiment->leases;
+        figures.queued_experiments += record->access.state == EXPERIMENT_QUEUED;
+        figures.running_experiments += record->access.state == EXPERIMENT_RUNNING;
+        figures.unfinished_points += (uint64_t)(record->points - record->points_done);
+        figures.cpu_seconds_left += isnan(experiment->cpu_seconds_left) ? 0 : experiment->cpu_seconds_left;
+    }
+    return figures;
+}
+
+void scheduler_metrics(Scheduler *scheduler, Buffer *text)
+{
+    SchedulerFigures figures = scheduler_figures(scheduler);
+    const struct {
+        const char *name;
+        double value;
+        const char *help;
+    } metrics[] = {
+        {"workers", figures.workers, "Workers that have joined."},
+        {"workers_busy", figures.busy_workers, "Workers that hold a lease."},
+        {"experiments_queued", figures.queued_experiments, "Experiments that wait for their first worker."},
+        {"experiments_running", figures.running_experiments, "Experiments that are being computed."},
+        {"points_unfinished", figures.unfinished_points, "Unfinished points of the experiments under way."},
+        {"cpu_seconds_left", figures.cpu_seconds_left, "Estimate of the CPU time that those points still need."},
+        {"saving_fails", figures.saving_fails, "1 while results cannot be written to disk."},
+        {"leases_granted_total", figures.leases_granted, "Leases given to workers."},
+        {"leases_lost_total", figures.leases_lost, "Leases that failed, or whose worker crashed or fell silent."},
+        {"reports_accepted_total", figures.reports_accepted, "Reports that were counted."},
+        {"reports_ignored_total", figures.reports_ignored, "Reports that came late or twice."},
+        {"reports_refused_total", figures.reports_refused, "Reports with impossible counts."},
+        {"frames_counted_total", figures.frames_counted, "Frames that were simulated and counted."},
+        {"frames_reused_total", figures.frames_reused, "Frames that were taken from earlier runs."},
+        {"experiments_done_total", figures.experiments_done, "Experiments that were completed."},
+        {"experiments_failed_total", figures.experiments_failed, "Experiments that failed."},
+        {"worker_cpu_seconds_total", figures.cpu_seconds, "CPU time that workers have reported."},
+    };
+    for (size_t i = 0; i < COUNT_OF(metrics); i++) {
+        const char *name = metrics[i].name;
+        buffer_printf(text, "# HELP waterfall_%s %s\n# TYPE waterfall_%s %s\nwaterfall_%s %.15g\n", name,
+                      metrics[i].help, name, strstr(name, "_total") ? "counter" : "gauge", name, metrics[i].value);
+    }
+}
+
+static bool may_see(const Experiment *experiment, const char *viewer)
+{
+    const ExperimentAccess *access = &experiment->record.access;
+    return access->shared || (viewer && strcmp(access->owner, viewer) == 0);
+}
+
+static void write_identity(const Experiment *experiment, const char *viewer, Buffer *json)
+{
+    bool is_visible = may_see(experiment, viewer);
+    if (is_visible)
+        buffer_printf(json, "\"id\":\"%s\"", experiment->record.id);
+    else
+        buffer_append_text(json, "\"id\":null");
+    document_write_text(json, "name", is_visible ? experiment->record.name : NULL);
+}
+
+static void write_worker(const Worker *worker, const char *viewer, double now, Buffer *json)
+{
+    const Greeting *greeting = &worker->greeting;
+    const Experiment *experiment = worker->holding.experiment;
+    buffer_printf(json, "{\"id\":\"%s\"", worker->id);
+    document_write_text(json, "name", greeting->name);
+    document_write_text(json, "host", greeting->host);
+    buffer_printf(json, ",\"pid\":%d,\"local\":%s", greeting->pid, worker->is_local ? "true" : "false");
+    document_write_text(json, "instruction_set", greeting->instruction_set);
+    document_write_text(json, "engine_version", greeting->engine_version);
+    document_write_text(json, "version", greeting->version);
+    document_write_text(json, "slurm_job", greeting->slurm_job[0] ? greeting->slurm_job : NULL);
+    document_write_text(json, "state", experiment ? "busy" : "idle");
+    document_write_time(json, "joined_at", worker->joined_at);
+    document_write_seconds(json, "last_seen_seconds", now - worker->seen_at);
+    buffer_printf(json, ",\"leases\":%" PRIu64 ",\"frames\":%" PRIu64, worker->leases, worker->frames);
+    document_write_seconds(json, "cpu_seconds", worker->cpu_seconds);
+    document_write_text(json, "owner", experiment ? experiment->owner->name : NULL);
+    if (experiment && may_see(experiment, viewer)) {
+        buffer_append_text(json, ",\"experiment\":{");
+        write_identity(experiment, viewer, json);
+        buffer_append_text(json, "}}");
+    } else {
+        buffer_append_text(json, ",\"experiment\":null}");
+    }
+}
+
+void scheduler_workers(Scheduler *scheduler, const char *viewer, Buffer *document)
+{
+    double now = scheduler_now(scheduler);
+    buffer_append_text(document, "{\"workers\":[");
+    for (const Worker *worker = scheduler->workers; worker; worker = worker->next) {
+        write_worker(worker, viewer, now, document);
+        buffer_append_text(document, worker->next ? "," : "");
+    }
+    buffer_append_text(document, "]}");
+}
+
+void scheduler_queue(Scheduler *scheduler, const char *viewer, Buffer *document)
+{
+    SchedulerFigures figures = scheduler_figures(scheduler);
+    buffer_printf(document, "{\"workers\":%" PRIu64 ",\"busy_workers\":%" PRIu64 ",\"experiments\":[", figures.workers,
+                  figures.busy_workers);
+    const char *opening = "{";
+    for (const Experiment *experiment = scheduler->experiments; experiment; experiment = experiment->next) {
+        if (!experiment_is_under_way(experiment))
+            continue;
+        buffer_append_text(document, opening);
+        write_identity(experiment, viewer, document);
+        document_write_text(document, "owner", experiment->owner->name);
+        document_write_text(document, "state", experiment_state_name(experiment->record.access.state));
+        document_write_progress(document, &experiment->record,
+                                progress_seconds_left(experiment, scheduler_now(scheduler)));
+        buffer_printf(document, ",\"workers\":%u}", experiment->leases);
+        opening = ",{";
+    }
+    buffer_append_text(document, "]}");
+}

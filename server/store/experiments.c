@@ -1,0 +1,166 @@
+#include "server/store/experiments.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const char *const state_names[EXPERIMENT_STATES] = {
+    [EXPERIMENT_QUEUED] = "queued", [EXPERIMENT_RUNNING] = "running",     [EXPERIMENT_PAUSED] = "paused",
+    [EXPERIMENT_DONE] = "done",     [EXPERIMENT_CANCELLED] = "cancelled", [EXPERIMENT_FAILED] = "failed",
+};
+
+const char *experiment_state_name(ExperimentState state)
+{
+    return state_names[state];
+}
+
+bool experiment_state_parse(const char *name, ExperimentState *state)
+{
+    for (int i = 0; i < EXPERIMENT_STATES; i++) {
+        if (strcmp(name, state_names[i]) == 0) {
+            *state = (ExperimentState)i;
+            return true;
+        }
+    }
+    return false;
+}
+
+#define COLUMNS                                                                                                        \
+    "number, id, owner, name, shared, state, error, revision, created_at, finished_at, cpu_seconds, progress, "        \
+    "points, points_done"
+
+static void read_record(const Rows *rows, ExperimentRecord *record)
+{
+    *record = (ExperimentRecord){
+        .number = row_integer(rows, 0),
+        .access.shared = row_integer(rows, 4),
+        .access.revision = row_integer(rows, 7),
+        .created_at = row_real(rows, 8),
+        .finished_at = row_real(rows, 9),
+        .cpu_seconds = row_real(rows, 10),
+        .progress = row_real(rows, 11),
+        .points = row_integer(rows, 12),
+        .points_done = row_integer(rows, 13),
+    };
+    snprintf(record->id, sizeof record->id, "%s", row_text(rows, 1));
+    snprintf(record->access.owner, sizeof record->access.owner, "%s", row_text(rows, 2));
+    snprintf(record->name, sizeof record->name, "%s", row_text(rows, 3));
+    experiment_state_parse(row_text(rows, 5), &record->access.state);
+    if (row_text(rows, 6))
+        error_set(&record->failure, "%s", row_text(rows, 6));
+}
+
+static bool read_one(Rows rows, ExperimentRecord *record, Error *error)
+{
+    record->number = 0;
+    if (rows_next(&rows))
+        read_record(&rows, record);
+    return rows_finish(&rows, error);
+}
+
+static bool write_record(Store *store, const char *sql, const ExperimentRecord *record, Error *error)
+{
+    const ExperimentAccess *access = &record->access;
+    return store_execute(
+        store, sql,
+        SQL_VALUES(sql_integer(record->number), sql_text(record->id), sql_text(access->owner), sql_text(record->name),
+                   sql_integer(access->shared), sql_text(state_names[access->state]), sql_text(record->failure.message),
+                   sql_integer(access->revision), sql_real(record->created_at), sql_real(record->finished_at),
+                   sql_real(record->cpu_seconds), sql_real(record->progress), sql_integer(record->points),
+                   sql_integer(record->points_done)),
+        error);
+}
+
+bool experiments_insert(Store *store, ExperimentRecord *record, const char *spec, const char *warnings, Error *error)
+{
+    if (!write_record(store,
+                      "INSERT INTO experiments (" COLUMNS ") "
+                      "VALUES (NULL, ?2, ?3, ?4, ?5, ?6, nullif(?7, ''), ?8, ?9, ?10, ?11, ?12, ?13, ?14)",
+                      record, error))
+        return false;
+    record->number = store_inserted_row(store);
+    return store_execute(store, "INSERT INTO experiment_documents (experiment, spec, warnings) VALUES (?, ?, ?)",
+                         SQL_VALUES(sql_integer(record->number), sql_text(spec), sql_text(warnings)), error);
+}
+
+bool experiments_update(Store *store, const ExperimentRecord *record, Error *error)
+{
+    return write_record(store,
+                        "UPDATE experiments SET name = ?4, shared = ?5, state = ?6, error = nullif(?7, ''), "
+                        "revision = ?8, finished_at = ?10, cpu_seconds = ?11, progress = ?12, points = ?13, "
+                        "points_done = ?14 WHERE number = ?1",
+                        record, error);
+}
+
+bool experiments_delete(Store *store, int64_t number, Error *error)
+{
+    return store_execute(store, "DELETE FROM experiments WHERE number = ?", SQL_VALUES(sql_integer(number)), error);
+}
+
+bool experiments_find(Store *store, const char *id, ExperimentRecord *record, Error *error)
+{
+    return read_one(store_query(store, "SELECT " COLUMNS " FROM experiments WHERE id = ?", SQL_VALUES(sql_text(id))),
+                    record, error);
+}
+
+bool experiments_next_under_way(Store *store, int64_t number, ExperimentRecord *record, Error *error)
+{
+    return read_one(store_query(store,
+                                "SELECT " COLUMNS " FROM experiments INDEXED BY experiments_under_way "
+                                "WHERE state IN ('queued', 'running') AND number > ? ORDER BY number LIMIT 1",
+                                SQL_VALUES(sql_integer(number))),
+                    record, error);
+}
+
+#define MATCHES_FILTER                                                                                                 \
+    "number < ?2 AND (?3 IS NULL OR owner = ?3) AND (?4 IS NULL OR state = ?4) AND (?5 IS NULL "                       \
+    "OR name LIKE '%' || replace(replace(replace(?5, '!', '!!'), '%', '!%'), '_', '!_') || '%' ESCAPE '!' "            \
+    "OR number = (SELECT number FROM experiments WHERE id = ?5)) "
+
+/* The union merges two ordered index scans and stops at the limit, so a page costs the same however many there are. */
+bool experiments_list(Store *store, const ExperimentFilter *filter, ExperimentRecord *records, size_t *count,
+                      Error *error)
+{
+    int64_t before = filter->cursor ? strtoll(filter->cursor, NULL, 10) : INT64_MAX;
+    Rows rows = store_query(
+        store,
+        "SELECT " COLUMNS " FROM experiments WHERE number IN ("
+        "SELECT number FROM experiments INDEXED BY experiments_by_owner WHERE owner = ?1 AND " MATCHES_FILTER "UNION "
+        "SELECT number FROM experiments INDEXED BY experiments_shared WHERE shared = 1 AND " MATCHES_FILTER
+        "ORDER BY number DESC LIMIT ?6) ORDER BY number DESC",
+        SQL_VALUES(sql_text(filter->viewer), sql_integer(before), sql_text(filter->owner), sql_text(filter->state),
+                   sql_text(filter->search), sql_integer((int64_t)filter->limit + 1)));
+    for (*count = 0; rows_next(&rows); ++*count)
+        read_record(&rows, &records[*count]);
+    return rows_finish(&rows, error);
+}
+
+bool experiments_write_part(Store *store, int64_t number, ExperimentPart part, const char *json, Error *error)
+{
+    static const char *const statements[] = {
+        [PART_SPEC] = "UPDATE experiment_documents SET spec = ? WHERE experiment = ?",
+        [PART_WARNINGS] = "UPDATE experiment_documents SET warnings = ? WHERE experiment = ?",
+        [PART_CURVES] = "UPDATE experiment_documents SET curves = ? WHERE experiment = ?",
+    };
+    return store_execute(store, statements[part], SQL_VALUES(sql_text(json), sql_integer(number)), error);
+}
+
+bool experiments_read_part(Store *store, int64_t number, ExperimentPart part, Buffer *json, Error *error)
+{
+    static const char *const statements[] = {
+        [PART_SPEC] = "SELECT spec FROM experiment_documents WHERE experiment = ?",
+        [PART_WARNINGS] = "SELECT warnings FROM experiment_documents WHERE experiment = ?",
+        [PART_CURVES] = "SELECT curves FROM experiment_documents WHERE experiment = ?",
+    };
+    Rows rows = store_query(store, statements[part], SQL_VALUES(sql_integer(number)));
+    const char *text = rows_next(&rows) ? row_text(&rows, 0) : NULL;
+    buffer_append_text(json, text ? text : "[]");
+    return rows_finish(&rows, error) && (!json->failed || error_set(error, "out of memory"));
+}
+
+bool experiments_rename_spec(Store *store, int64_t number, const char *name, Error *error)
+{
+    return store_execute(store,
+                         "UPDATE experiment_documents SET spec = json_set(spec, '$.name', ?) WHERE experiment = ?",
+                         SQL_VALUES(sql_text(name), sql_integer(number)), error);
+}

@@ -1,0 +1,241 @@
+/* waterfall-worker: computes for a server, on one core. */
+#include "common/file.h"
+#include "common/text.h"
+#include "common/version.h"
+#include "worker/engine.h"
+#include "worker/known_answer.h"
+#include "worker/lease_loop.h"
+
+#include <getopt.h>
+#include <limits.h>
+#include <math.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <unistd.h>
+
+enum { EXIT_USAGE = 2, KEPT_FILE_LIMIT = 4 << 20, KEPT_PATH_SIZE = 32 };
+
+static const char usage[] =
+    "Usage: waterfall-worker --server URL --token-file FILE [OPTION]...\n"
+    "Computes for a Waterfall server, on one core. Start one for each core.\n"
+    "\n"
+    "  --server URL               the server's address, such as https://lab:8080\n"
+    "  --token-file FILE          holds a worker token, such as the server's DIR/worker.token\n"
+    "  --ca-file FILE             trust these certificates in place of the system's\n"
+    "  --pin-certificate FILE     trust only this certificate, under any host name\n"
+    "  --idle-exit SECONDS        end after so long without work\n"
+    "  --name NAME                the name in the server's list of workers (default: the host's)\n"
+    "  --parent PID               end with this parent process, and print only faults\n"
+    "  --help, --version\n"
+    "\n"
+    "WATERFALL_SIMD=baseline|avx2|avx512 caps the instruction set. SIGTERM hands the current lease back.\n"
+    "Exit status: 0 when stopped or idle, 1 when the server refuses the worker, 2 for a wrong command line.\n";
+
+typedef struct Settings {
+    char **arguments;
+    HttpClientOptions server;
+    const char *token_file;
+    char kept_certificate[KEPT_PATH_SIZE];
+    const char *name;
+    double idle_exit_seconds;
+    double parent;
+} Settings;
+
+static void print_message(const char *message)
+{
+    Buffer line = {0};
+    text_append_printable(&line, message);
+    fprintf(stderr, "waterfall-worker: %s\n", buffer_text(&line));
+    buffer_free(&line);
+}
+
+/* The server logs for its own workers. */
+static void log_event(void *context, const char *message)
+{
+    const Settings *settings = context;
+    if (settings->parent == 0)
+        print_message(message);
+}
+
+static bool read_amount(const char *flag, const char *text, double *amount, Error *error)
+{
+    char *end;
+    *amount = strtod(text, &end);
+    return (end != text && !*end && *amount >= 0 && *amount <= INT_MAX) ||
+           error_set(error, "%s needs a number that is not negative, not \"%s\"", flag, text);
+}
+
+static bool take_option(int option, const char *argument, Settings *settings, Error *error)
+{
+    switch (option) {
+    case 's':
+        settings->server.server_url = optarg;
+        return true;
+    case 't':
+        settings->token_file = optarg;
+        return true;
+    case 'c':
+        settings->server.ca_file = optarg;
+        return true;
+    case 'p':
+        settings->server.pinned_certificate = optarg;
+        return true;
+    case 'n':
+        settings->name = optarg;
+        return strlen(optarg) < sizeof((Greeting){0}).name || error_set(error, "the name is too long");
+    case 'i':
+        return read_amount("--idle-exit", optarg, &settings->idle_exit_seconds, error);
+    case 'P':
+        return read_amount("--parent", optarg, &settings->parent, error);
+    case 'h':
+    case 'v':
+        fputs(option == 'h' ? usage : "waterfall-worker " WATERFALL_VERSION " (engine " ENGINE_VERSION ")\n", stdout);
+        exit(EXIT_SUCCESS);
+    default:
+        return error_set(error, option == ':' ? "%s needs a value" : "unknown option %s", argument);
+    }
+}
+
+static bool read_arguments(int count, char **arguments, Settings *settings, Error *error)
+{
+    static const struct option options[] = {
+        {"server", required_argument, NULL, 's'},    {"token-file", required_argument, NULL, 't'},
+        {"ca-file", required_argument, NULL, 'c'},   {"pin-certificate", required_argument, NULL, 'p'},
+        {"idle-exit", required_argument, NULL, 'i'}, {"name", required_argument, NULL, 'n'},
+        {"parent", required_argument, NULL, 'P'},    {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'v'},         {0},
+    };
+    *settings = (Settings){.arguments = arguments, .idle_exit_seconds = INFINITY};
+    for (int next = optind, option; (option = getopt_long(count, arguments, "+:", options, NULL)) != -1; next = optind)
+        if (!take_option(option, arguments[next], settings, error))
+            return false;
+    if (optind < count)
+        return error_set(error, "unexpected argument %s", arguments[optind]);
+    return (settings->server.server_url && settings->token_file) ||
+           error_set(error, "--server and --token-file are needed");
+}
+
+/* Copies a file into memory that survives a restart, and gives a path to the copy: the file may be a pipe, which can be
+ * read only once. The environment's `variable` tells a restarted worker where the copy is. */
+static bool keep_file(const char *path, const char *variable, char kept[KEPT_PATH_SIZE], Error *error)
+{
+    const char *earlier = getenv(variable);
+    if (earlier)
+        return snprintf(kept, KEPT_PATH_SIZE, "%s", earlier) > 0;
+    size_t length;
+    char *bytes = file_read(path, KEPT_FILE_LIMIT, &length, error);
+    if (!bytes)
+        return false;
+    int copy = memfd_create(variable, 0);
+    snprintf(kept, KEPT_PATH_SIZE, "/proc/self/fd/%d", copy);
+    bool ok = copy >= 0 && write(copy, bytes, length) == (ssize_t)length && setenv(variable, kept, true) == 0;
+    free(bytes);
+    return ok || error_set(error, "cannot keep %s in memory", path);
+}
+
+static bool keep_certificate(HttpClientOptions *server, char kept[KEPT_PATH_SIZE], Error *error)
+{
+    const char **path = server->pinned_certificate ? &server->pinned_certificate : &server->ca_file;
+    if (*path && !keep_file(*path, "WATERFALL_KEPT_CERTIFICATE", kept, error))
+        return false;
+    *path = *path ? kept : NULL;
+    return true;
+}
+
+/* The file's text without the white space around it, for the caller to free. */
+static char *read_token(const char *path, Error *error)
+{
+    char kept[KEPT_PATH_SIZE];
+    size_t length;
+    char *bytes =
+        keep_file(path, "WATERFALL_KEPT_TOKEN", kept, error) ? file_read(kept, KEPT_FILE_LIMIT, &length, error) : NULL;
+    if (!bytes)
+        return NULL;
+    char *text = text_decode(bytes, length, &length, NULL);
+    free(bytes);
+    while (text && length > 0 && strchr(" \t\n", text[length - 1]))
+        text[--length] = '\0';
+    if (!text || length == 0) {
+        free(text);
+        error_set(error, "%s holds no token", path);
+        return NULL;
+    }
+    size_t blanks = strspn(text, " \t\n");
+    return memmove(text, text + blanks, length - blanks + 1);
+}
+
+/* A fresh program image is the only way to stop an engine in the middle of a batch. The process id stays. */
+static void end_process(void *context, Ending ending)
+{
+    const Settings *settings = context;
+    char program[PATH_MAX] = "";
+    if (ending == ENDING_SIGNAL)
+        _exit(EXIT_SUCCESS);
+    if (readlink("/proc/self/exe", program, sizeof program - 1) > 0)
+        execv(program, settings->arguments);
+    print_message("cannot restart after a cancelled lease");
+    _exit(EXIT_FAILURE);
+}
+
+/* The parent may have ended before the request took effect, so look again. */
+static bool bind_to_parent(double parent, Error *error)
+{
+    return parent == 0 || (prctl(PR_SET_PDEATHSIG, SIGKILL) == 0 && getppid() == (pid_t)parent) ||
+           error_set(error, "process %.0f is not this one's parent", parent);
+}
+
+static bool prepare_greeting(const Settings *settings, Greeting *greeting, Error *error)
+{
+    const char *instruction_set = engine_instruction_set(error), *job = getenv("SLURM_JOB_ID");
+    if (!instruction_set)
+        return false;
+    *greeting = (Greeting){
+        .protocol = PROTOCOL_VERSION, .pid = getpid(), .version = WATERFALL_VERSION, .engine_version = ENGINE_VERSION};
+    gethostname(greeting->host, sizeof greeting->host - 1);
+    snprintf(greeting->name, sizeof greeting->name, "%s", settings->name ? settings->name : greeting->host);
+    snprintf(greeting->instruction_set, sizeof greeting->instruction_set, "%s", instruction_set);
+    snprintf(greeting->slurm_job, sizeof greeting->slurm_job, "%s", job ? job : "");
+    return known_answer_compute(greeting->known_answer, error);
+}
+
+static bool run(Settings *settings, Error *error)
+{
+    bool is_ready = bind_to_parent(settings->parent, error) &&
+                    keep_certificate(&settings->server, settings->kept_certificate, error);
+    char *token = is_ready ? read_token(settings->token_file, error) : NULL;
+    if (!token)
+        return false;
+    settings->server.token = token;
+    LeaseLoopOptions options = {
+        .server = settings->server,
+        .watchdog = watchdog_create(&settings->server, end_process, settings, error),
+        .idle_exit_seconds = settings->idle_exit_seconds,
+        .log = log_event,
+        .context = settings,
+    };
+    bool ok =
+        options.watchdog && prepare_greeting(settings, &options.greeting, error) && lease_loop_run(&options, error);
+    watchdog_destroy(options.watchdog);
+    free(token);
+    return ok;
+}
+
+int main(int count, char **arguments)
+{
+    Settings settings;
+    Error error;
+    if (!read_arguments(count, arguments, &settings, &error)) {
+        error_set(&error, "%s; see waterfall-worker --help", error.message);
+        print_message(error.message);
+        return EXIT_USAGE;
+    }
+    signal(SIGPIPE, SIG_IGN);
+    if (run(&settings, &error))
+        return EXIT_SUCCESS;
+    print_message(error.message);
+    return EXIT_FAILURE;
+}
