@@ -1,0 +1,94 @@
+/* Every command, declared once: the help, the checks of the command line and most requests come from this table. */
+#include "cli/cli.h"
+
+#define REMOTE (WITH(SERVER) | WITH(TOKEN_FILE) | WITH(CA_FILE) | WITH(FORMAT))
+#define RESULTS (WITH(FORMAT) | WITH(OUTPUT) | WITH(METRIC) | WITH(AXIS) | WITH(QUIET))
+#define MORE                                                                                                           \
+    (WITH(BLOCK_ERRORS) | WITH(BIT_ERRORS) | WITH(RELATIVE_PRECISION) | WITH(MAX_FRAMES) | WITH(MAX_CPU_SECONDS) |     \
+     WITH(PRECISION_DB) | WITH(VALUES))
+
+static const char experiment[] = "id state progress owner shared created_at name";
+static const char import[] = "id format curve_count owner shared name";
+static const char matrix[] = "id n m rank k owner shared name";
+static const char user[] = "name role disabled cpu_used_seconds cpu_budget_seconds";
+static const char share[] = "{\"shared\": true}", unshare[] = "{\"shared\": false}";
+
+/* clang-format off */
+const Command commands[] = {
+    {.name = "Without a server"},
+    {"run", "SPEC", "Run a spec on this machine", command_run, .options = RESULTS | WITH(THREADS)},
+    {"validate", "SPEC", "Check a spec; --format json prints it resolved", command_validate, .options = WITH(FORMAT)},
+    {"examples", "[EXAMPLE]", "List the examples, or print one", command_examples, .options = WITH(FORMAT)},
+
+    {.name = "Your account"},
+    {"login", "[URL]", "Sign in to a server, and remember it", command_login, .options = REMOTE | WITH(USER)},
+    {"logout", "", "Forget the server and revoke the token", command_logout, .options = 0},
+    {"whoami", "", "Show your account", command_call, REMOTE, {"GET", "/me", .columns = user}},
+    {"password", "", "Change your password", command_password, REMOTE, {"POST", .path = "/me/password"}},
+    {"tokens", "", "List tokens", command_call, REMOTE,
+     {"GET", "/tokens", .list = "tokens", .columns = "id kind owner created_at last_used_at name"}},
+    {"tokens create", "NAME", "Make a token and print it", command_create_token, .options = REMOTE | WITH(KIND)},
+    {"tokens revoke", "ID", "Revoke a token", command_call, REMOTE, {"DELETE", .path = "/tokens/%s"}},
+
+    {.name = "Experiments"},
+    {"submit", "SPEC", "Submit a spec and print its id", command_submit, .options = REMOTE | RESULTS | WITH(WAIT)},
+    {"list", "", "List experiments, newest first", command_call, REMOTE,
+     {"GET", "/experiments", WITH(SEARCH) | WITH(STATE) | WITH(OWNER) | WITH(LIMIT) | WITH(CURSOR),
+      .list = "experiments", .columns = experiment}},
+    {"show", "ID", "Show the results so far", command_show, .options = REMOTE | RESULTS | WITH(WAIT)},
+    {"export", "ID", "The same, as CSV by default", command_show, .options = REMOTE | RESULTS | WITH(WAIT)},
+    {"answers", "ID", "The SNR that each curve needs for --target, and the gains", command_call, REMOTE,
+     {"GET", "/experiments/%s/answers", WITH(TARGET) | WITH(METRIC) | WITH(AXIS) | WITH(REFERENCE),
+      .list = "curves", .columns = "label required_db required_ci gain_db gain_ci reason"}},
+    {"extend", "ID [FILE]", "Go on to more errors or more points", command_extend,
+     .options = REMOTE | RESULTS | WITH(WAIT) | MORE},
+    {"cancel", "ID", "Stop, and keep the counts", command_call, REMOTE,
+     {"POST", "/experiments/%s/cancel", .columns = experiment}},
+    {"pause", "ID", "Pause", command_call, REMOTE, {"POST", "/experiments/%s/pause", .columns = experiment}},
+    {"resume", "ID", "Resume", command_call, REMOTE, {"POST", "/experiments/%s/resume", .columns = experiment}},
+    {"rename", "ID NAME", "Rename", command_call, REMOTE,
+     {"PATCH", "/experiments/%s", .body = "{\"name\": null}", .columns = experiment}},
+    {"share", "ID", "Let the lab see it", command_call, REMOTE,
+     {"PATCH", "/experiments/%s", .body = share, .columns = experiment}},
+    {"unshare", "ID", "Make it private", command_call, REMOTE,
+     {"PATCH", "/experiments/%s", .body = unshare, .columns = experiment}},
+    {"delete", "ID", "Delete it and its results", command_call, REMOTE, {"DELETE", .path = "/experiments/%s"}},
+
+    {.name = "Files"},
+    {"import", "FILE", "Import curves from an AFF3CT trace or a CSV file", command_upload, REMOTE,
+     {"POST", "/imports", WITH(NAME) | WITH(SHARED) | WITH(AXIS), .columns = import}},
+    {"imports", "", "List imports", command_call, REMOTE, {"GET", "/imports", .list = "imports", .columns = import}},
+    {"imports delete", "ID", "Delete an import", command_call, REMOTE, {"DELETE", .path = "/imports/%s"}},
+    {"matrices", "", "List parity-check matrices", command_call, REMOTE,
+     {"GET", "/matrices", .list = "matrices", .columns = matrix}},
+    {"matrices upload", "FILE", "Upload a matrix", command_upload, REMOTE,
+     {"POST", "/matrices", WITH(NAME) | WITH(SHARED), .columns = matrix}},
+    {"matrices share", "ID", "Let the lab use it", command_call, REMOTE,
+     {"PATCH", "/matrices/%s", .body = share, .columns = matrix}},
+    {"matrices unshare", "ID", "Make it private", command_call, REMOTE,
+     {"PATCH", "/matrices/%s", .body = unshare, .columns = matrix}},
+    {"matrices delete", "ID", "Delete a matrix", command_call, REMOTE, {"DELETE", .path = "/matrices/%s"}},
+
+    {.name = "The lab"},
+    {"queue", "", "Show what is queued or running", command_call, REMOTE,
+     {"GET", "/queue", .list = "experiments", .columns = "id owner state workers progress seconds_left name"}},
+    {"workers", "", "List workers", command_call, REMOTE,
+     {"GET", "/workers", .list = "workers", .columns = "id name host state instruction_set leases cpu_seconds owner"}},
+    {"users", "", "List users", command_call, REMOTE, {"GET", "/users", .list = "users", .columns = user}},
+    {"users add", "NAME", "Create a user", command_add_user, REMOTE | WITH(ROLE), {"POST", "/users", .columns = user}},
+    {"users password", "NAME", "Reset a user's password", command_set_password, REMOTE,
+     {"PATCH", "/users/%s", .columns = user}},
+    {"users role", "NAME ROLE", "Make a user a member or an admin", command_call, REMOTE,
+     {"PATCH", "/users/%s", .body = "{\"role\": null}", .columns = user}},
+    {"users disable", "NAME", "Lock a user out, and pause their experiments", command_call, REMOTE,
+     {"PATCH", "/users/%s", .body = "{\"disabled\": true}", .columns = user}},
+    {"users enable", "NAME", "Let a user in again", command_call, REMOTE,
+     {"PATCH", "/users/%s", .body = "{\"disabled\": false}", .columns = user}},
+    {"users budget", "NAME SECONDS", "Set a user's CPU budget; \"none\" lifts it", command_budget, REMOTE,
+     {"PATCH", "/users/%s", .columns = user}},
+    {"users reset-usage", "NAME", "Count a user's CPU time from 0 again", command_call, REMOTE,
+     {"PATCH", "/users/%s", .body = "{\"cpu_used_seconds\": 0}", .columns = user}},
+    {"backup", "FILE", "Download a copy of the database", command_backup, REMOTE, {"GET", .path = "/backup"}},
+    {0},
+};
+/* clang-format on */

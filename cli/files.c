@@ -1,0 +1,127 @@
+#include "cli/files.h"
+
+#include "cli/listing.h"
+#include "cli/terminal.h"
+#include "common/assets.h"
+#include "common/file.h"
+#include "common/json.h"
+#include "results/export.h"
+#include "schema/spec.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+char *input_read(const char *path, size_t limit, size_t *length)
+{
+    Error error;
+    char *bytes = strcmp(path, "-") == 0 ? file_read_descriptor(STDIN_FILENO, "standard input", limit, length, &error)
+                                         : file_read(path, limit, length, &error);
+    if (!bytes)
+        complain(STATUS_BAD_INPUT, "%s", error.message);
+    return bytes;
+}
+
+const char *example_name(const char *asset_path, char name[PATH_MAX])
+{
+    const char *start = asset_path + strlen("examples/");
+    snprintf(name, PATH_MAX, "%.*s", (int)(strlen(start) - strlen(".json")), start);
+    return name;
+}
+
+cJSON *input_document(const char *name)
+{
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "examples/%s.json", name);
+    const Asset *example = access(name, F_OK) == 0 ? NULL : asset_find(example_assets, path);
+    size_t length = example ? example->length : 0;
+    char *bytes = example ? NULL : input_read(name, SPEC_MAX_BYTES, &length);
+    if (!example && !bytes)
+        return NULL;
+    Error error;
+    cJSON *document = json_decode(example ? example->data : bytes, length, &error);
+    if (!document)
+        complain(STATUS_BAD_INPUT, "%s: %s", name, error.message);
+    free(bytes);
+    return document;
+}
+
+const char *input_folder(const char *path, char folder[PATH_MAX])
+{
+    const char *slash = strrchr(path, '/');
+    snprintf(folder, PATH_MAX, "%.*s", slash ? (int)(slash - path) + (slash == path) : 1, slash ? path : ".");
+    return folder;
+}
+
+static const char *output_path(const Cli *cli)
+{
+    const char *path = cli->options[OPTION_OUTPUT];
+    return path && strcmp(path, "-") != 0 ? path : NULL;
+}
+
+static const char *format_name(const Cli *cli)
+{
+    if (cli->options[OPTION_FORMAT])
+        return cli->options[OPTION_FORMAT];
+    const char *extension = output_path(cli) ? strrchr(output_path(cli), '.') : NULL;
+    if (extension && export_format(extension + 1, NULL))
+        return extension + 1;
+    return strcmp(cli->command->name, "export") == 0 ? "csv" : "table";
+}
+
+Status results_check(const Cli *cli)
+{
+    const char *name = format_name(cli), *path = output_path(cli);
+    const ExportFormat *format = export_format(name, NULL);
+    if (!format && strcmp(name, "table") != 0)
+        return complain(STATUS_USAGE, "The format must be table, csv, json, mat or tex, not \"%s\".", name);
+    if (format && format->is_binary && !path && isatty(STDOUT_FILENO))
+        return complain(STATUS_USAGE, "A %s file is binary. Give --output FILE.", name);
+    Error error;
+    if (!export_check(NULL, &(ExportOptions){.axis = cli->options[OPTION_AXIS]}, &error))
+        return complain(STATUS_USAGE, "%s", error.message);
+    char folder[PATH_MAX];
+    struct stat file;
+    bool exists = path && stat(path, &file) == 0, is_folder = exists && S_ISDIR(file.st_mode);
+    if (path && (is_folder || access(exists ? path : input_folder(path, folder), W_OK) != 0))
+        return complain(STATUS_FAILED, "Cannot write %s: %s.", path, strerror(is_folder ? EISDIR : errno));
+    return STATUS_OK;
+}
+
+/* The results of a long run must not be lost to a slip in an option or to a full disk. */
+static Status rescue(const cJSON *experiment, const Error *error)
+{
+    print_json(experiment);
+    return complain(STATUS_FAILED, "%s The results went to standard output as JSON instead.", error->message);
+}
+
+Status results_write(const Cli *cli, const cJSON *experiment)
+{
+    const ExportFormat *format = export_format(format_name(cli), NULL);
+    ExportOptions options = {.metric = cli->options[OPTION_METRIC], .axis = cli->options[OPTION_AXIS]};
+    Buffer file = {0};
+    Error error = {"Out of memory."};
+    if (!format)
+        listing_append_experiment(&file, experiment);
+    bool written = format ? export_write(format, experiment, &options, &file, &error) : !file.failed;
+    if (written && !output_path(cli))
+        return print_buffer(&file);
+    written = written && file_write(output_path(cli), file.data, file.length, 0666, &error);
+    buffer_free(&file);
+    if (written)
+        return STATUS_OK;
+    return cli->client ? complain(STATUS_FAILED, "%s", error.message) : rescue(experiment, &error);
+}
+
+Status results_status(const cJSON *experiment)
+{
+    if (json_text_is(experiment, "state", "done"))
+        return STATUS_OK;
+    if (json_text_is(experiment, "state", "failed"))
+        return complain(STATUS_FAILED, "The experiment failed: %s", json_text(experiment, "error", "cause unknown"));
+    if (was_interrupted())
+        return complain(STATUS_INTERRUPTED, "Interrupted. These are the results so far.");
+    return complain(STATUS_CONFLICT, "The experiment was cancelled.");
+}

@@ -1,0 +1,28 @@
+/* What commands read and write: specs, and results in the format that was asked for. */
+#ifndef WATERFALL_CLI_FILES_H
+#define WATERFALL_CLI_FILES_H
+
+#include "cli/cli.h"
+
+#include <limits.h>
+
+/* `path` may be "-" for standard input. Complains, and returns NULL, if it cannot be read. */
+char *input_read(const char *path, size_t limit, size_t *length);
+
+/* Parses a file, standard input or an example. Complains, and returns NULL, if that fails. */
+cJSON *input_document(const char *name);
+
+/* Writes the folder of a path, against which a spec's own paths are read, and returns it. */
+const char *input_folder(const char *path, char folder[PATH_MAX]);
+
+/* An example's name, such as "basics/lte-turbo", from its asset's path. */
+const char *example_name(const char *asset_path, char name[PATH_MAX]);
+
+/* To call before a long wait: refuses a format or an output file that results_write would. */
+Status results_check(const Cli *cli);
+Status results_write(const Cli *cli, const cJSON *experiment);
+
+/* How a command that has waited for the experiment ends. Says why, unless that is well. */
+Status results_status(const cJSON *experiment);
+
+#endif

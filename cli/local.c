@@ -1,0 +1,171 @@
+/* The commands that need no server. */
+#include "cli/cli.h"
+
+#include "cli/files.h"
+#include "cli/listing.h"
+#include "cli/terminal.h"
+#include "common/assets.h"
+#include "common/json.h"
+#include "common/text.h"
+#include "matrix/library.h"
+#include "schema/spec.h"
+#include "server/scheduler/runner.h"
+
+#include <math.h>
+#include <sched.h>
+#include <string.h>
+
+enum { MOST_THREADS = 4096 };
+
+static void report(const char *name, const Faults *faults, bool as_json)
+{
+    cJSON *errors = json_from_faults(faults, false), *warnings = json_from_faults(faults, true);
+    int count = cJSON_GetArraySize(errors);
+    if (faults->errors)
+        complain(STATUS_BAD_INPUT, "%s has %d fault%s:", name, count, count == 1 ? "" : "s");
+    complain_of_each(errors, "  ");
+    complain_of_each(warnings, "warning: ");
+    cJSON *problem = cJSON_CreateObject();
+    bool built = json_set(problem, "errors", errors);
+    if (json_set(problem, "warnings", warnings) && built && as_json && faults->errors)
+        print_json(problem);
+    cJSON_Delete(problem);
+}
+
+/* The caller destroys `matrices` in any case. */
+static Spec *read_spec(const char *name, MatrixLibrary **matrices, bool faults_as_json)
+{
+    char folder[PATH_MAX];
+    Error error;
+    if (!(*matrices = matrix_library_of_files(input_folder(name, folder), &error))) {
+        complain(STATUS_FAILED, "%s", error.message);
+        return NULL;
+    }
+    cJSON *document = input_document(name);
+    Faults faults = {0};
+    Spec *spec = document ? spec_resolve(document, *matrices, &faults) : NULL;
+    report(name, &faults, faults_as_json);
+    faults_free(&faults);
+    cJSON_Delete(document);
+    return spec;
+}
+
+static Status choose_threads(const Cli *cli, unsigned *threads)
+{
+    cpu_set_t cores;
+    double count = sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+    if (option_number(cli, OPTION_THREADS, &count))
+        return STATUS_USAGE;
+    if (count < 1 || count > MOST_THREADS || count != floor(count))
+        return complain(STATUS_USAGE, "--threads takes a whole number from 1 to %d.", MOST_THREADS);
+    *threads = (unsigned)count;
+    return STATUS_OK;
+}
+
+static bool show_progress(void *cli, const cJSON *summary)
+{
+    progress_show(cli, summary);
+    return !was_interrupted();
+}
+
+/* Takes `spec`. */
+static Status run_spec(Cli *cli, Spec *spec, const RunnerOptions *options)
+{
+    Buffer text = {0};
+    Error error;
+    catch_interrupt();
+    cJSON *experiment = runner_run(spec, options, &text, &error) ? json_parse(text.data, text.length, &error) : NULL;
+    progress_clear(cli);
+    buffer_free(&text);
+    Status status = experiment ? results_write(cli, experiment) : complain(STATUS_FAILED, "%s", error.message);
+    if (!status)
+        status = results_status(experiment);
+    cJSON_Delete(experiment);
+    return status;
+}
+
+Status command_run(Cli *cli)
+{
+    RunnerOptions options = {.owner = "local", .progress = show_progress, .context = cli};
+    Error error;
+    Status status = results_check(cli);
+    if (status || (status = choose_threads(cli, &options.threads)))
+        return status;
+    if (!engine_instruction_set(&error))
+        return complain(STATUS_USAGE, "%s", error.message);
+    Spec *spec = read_spec(cli->operands[0], &options.matrices, false);
+    status = spec ? run_spec(cli, spec, &options) : STATUS_BAD_INPUT;
+    matrix_library_destroy(options.matrices);
+    return status;
+}
+
+static Status print_curves(const Spec *spec)
+{
+    cJSON *rows = cJSON_CreateArray();
+    Buffer text = {0};
+    for (size_t i = 0; i < spec_curve_count(spec) && !text.failed; i++) {
+        const SpecCurve *curve = spec_curve(spec, i);
+        cJSON *row = cJSON_CreateObject();
+        text.failed =
+            !(json_push(rows, row) && json_set_text(row, "curve", curve->label) &&
+              json_set_text(row, "sweep", curve->parameter) &&
+              (curve->is_auto ? json_set_text(row, "points", "auto") : json_set_count(row, "points", curve->points)));
+    }
+    listing_append(&text, rows, "curve sweep points");
+    cJSON_Delete(rows);
+    return print_buffer(&text);
+}
+
+Status command_validate(Cli *cli)
+{
+    MatrixLibrary *matrices;
+    Spec *spec = read_spec(cli->operands[0], &matrices, wants_json(cli));
+    Status status = spec ? STATUS_OK : STATUS_BAD_INPUT;
+    if (spec && wants_json(cli))
+        print_json(spec_json(spec));
+    else if (spec)
+        status = print_curves(spec);
+    spec_destroy(spec);
+    matrix_library_destroy(matrices);
+    return status;
+}
+
+static Status print_example(const char *wanted)
+{
+    char name[PATH_MAX], best[PATH_MAX] = "";
+    Nearest nearest = {.wanted = wanted};
+    for (const Asset *example = example_assets; example->path; example++) {
+        if (strcmp(example_name(example->path, name), wanted) == 0) {
+            fputs(example->data, stdout);
+            return STATUS_OK;
+        }
+        if (nearest_offer(&nearest, name))
+            memcpy(best, name, sizeof best);
+    }
+    if (*best)
+        return complain(STATUS_NOT_FOUND, "There is no example \"%s\". Did you mean \"%s\"?", wanted, best);
+    return complain(STATUS_NOT_FOUND, "There is no example \"%s\". `waterfall examples` lists them.", wanted);
+}
+
+Status command_examples(Cli *cli)
+{
+    if (cli->operands[0])
+        return print_example(cli->operands[0]);
+    cJSON *document = cJSON_CreateObject();
+    Buffer text = {.failed = !json_set(document, "examples", cJSON_CreateArray())};
+    for (const Asset *example = example_assets; example->path && !text.failed; example++) {
+        char id[PATH_MAX];
+        cJSON *spec = json_parse(example->data, example->length, NULL), *row = cJSON_CreateObject();
+        text.failed = !(json_push(json_get(document, "examples"), row) &&
+                        json_set_text(row, "id", example_name(example->path, id)) &&
+                        json_set_copy(row, "name", json_get(spec, "name")) &&
+                        json_set_copy(row, "description", json_get(spec, "description")));
+        cJSON_Delete(spec);
+    }
+    if (wants_json(cli))
+        print_json(document);
+    else
+        listing_append(&text, json_get(document, "examples"), "id name");
+    cJSON_Delete(document);
+    return print_buffer(&text);
+}

@@ -1,0 +1,152 @@
+#include "cli/terminal.h"
+
+#include "common/json.h"
+#include "common/text.h"
+
+#include <math.h>
+#include <signal.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <termios.h>
+#include <unistd.h>
+
+enum { BAR_WIDTH = 24 };
+
+/* A signal handler can reach nothing but a global. */
+static volatile sig_atomic_t interrupted;
+
+static void write_line(FILE *stream, const char *lead, const char *text)
+{
+    Buffer line = {0};
+    text_append_printable(&line, text);
+    fprintf(stream, "%s%s\n", lead, buffer_text(&line));
+    buffer_free(&line);
+}
+
+Status complain(Status status, const char *format, ...)
+{
+    char message[2048];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    write_line(stderr, "waterfall: ", message);
+    return status;
+}
+
+void complain_of_each(const cJSON *faults, const char *lead)
+{
+    const cJSON *fault;
+    cJSON_ArrayForEach(fault, faults) {
+        Buffer line = {0};
+        const char *pointer = json_text(fault, "pointer", "");
+        buffer_printf(&line, "%s%s%s", pointer, *pointer ? ": " : "", json_text(fault, "detail", ""));
+        write_line(stderr, lead, buffer_text(&line));
+        buffer_free(&line);
+    }
+}
+
+bool wants_json(const Cli *cli)
+{
+    return cli->options[OPTION_FORMAT] && strcmp(cli->options[OPTION_FORMAT], "json") == 0;
+}
+
+Status print_buffer(Buffer *text)
+{
+    Status status = text->failed ? complain(STATUS_FAILED, "Out of memory.") : STATUS_OK;
+    if (!status)
+        fwrite(buffer_text(text), 1, text->length, stdout);
+    buffer_free(text);
+    return status;
+}
+
+void print_json(const cJSON *value)
+{
+    Buffer text = {0};
+    json_append(&text, value, JSON_PRETTY);
+    buffer_append_text(&text, "\n");
+    print_buffer(&text);
+}
+
+void print_line(const char *text)
+{
+    write_line(stdout, "", text);
+}
+
+static void note_interrupt(int signal_number)
+{
+    (void)signal_number;
+    interrupted = 1;
+}
+
+void catch_interrupt(void)
+{
+    struct sigaction action = {.sa_handler = note_interrupt, .sa_flags = SA_RESETHAND};
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+}
+
+bool was_interrupted(void)
+{
+    return interrupted;
+}
+
+Status ask(const char *prompt, bool is_secret, char answer[ANSWER_SIZE])
+{
+    struct termios normal;
+    bool is_terminal = tcgetattr(STDIN_FILENO, &normal) == 0, hides = is_terminal && is_secret;
+    if (hides) {
+        struct termios silent = normal;
+        silent.c_lflag = (silent.c_lflag & ~(tcflag_t)ECHO) | ECHONL;
+        catch_interrupt(); /* or Ctrl-C would leave the terminal without its echo */
+        tcsetattr(STDIN_FILENO, TCSANOW, &silent);
+    }
+    if (is_terminal)
+        fprintf(stderr, "%s: ", prompt);
+    bool answered = fgets(answer, ANSWER_SIZE, stdin);
+    if (hides)
+        tcsetattr(STDIN_FILENO, TCSANOW, &normal);
+    if (was_interrupted())
+        return STATUS_INTERRUPTED;
+    if (!answered)
+        return complain(STATUS_USAGE, "%s: standard input ended before this was given.", prompt);
+    if (strlen(answer) == ANSWER_SIZE - 1)
+        return complain(STATUS_BAD_INPUT, "%s: the line is too long.", prompt);
+    answer[strcspn(answer, "\r\n")] = '\0';
+    return STATUS_OK;
+}
+
+static bool shows_progress(const Cli *cli)
+{
+    return !cli->options[OPTION_QUIET] && isatty(STDERR_FILENO);
+}
+
+void progress_show(const Cli *cli, const cJSON *experiment)
+{
+    if (!shows_progress(cli))
+        return;
+    double share = fmin(fmax(json_number(experiment, "progress", 0), 0), 1);
+    double seconds = round(json_number(experiment, "seconds_left", NAN));
+    Buffer line = {0};
+    for (int i = 0; i < BAR_WIDTH; i++)
+        buffer_append_text(&line, i < (int)(share * BAR_WIDTH) ? "#" : "-");
+    buffer_printf(&line, " %3.0f%%  %.0f/%.0f points  ", floor(100 * share), json_number(experiment, "points_done", 0),
+                  json_number(experiment, "points", 0));
+    if (!json_text_is(experiment, "state", "running"))
+        text_append_printable(&line, json_text(experiment, "state", ""));
+    else if (seconds >= 0)
+        buffer_printf(&line, "%.0f:%02.0f:%02.0f left", floor(seconds / 3600), floor(fmod(seconds, 3600) / 60),
+                      fmod(seconds, 60));
+    struct winsize size = {0};
+    int width = ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col ? size.ws_col : 80;
+    fprintf(stderr, "\r%.*s\x1B[K", width - 1, buffer_text(&line));
+    buffer_free(&line);
+}
+
+void progress_clear(const Cli *cli)
+{
+    if (shows_progress(cli))
+        fputs("\r\x1B[K", stderr);
+}

@@ -1,0 +1,34 @@
+/* Talking to the user. Results go to standard output, and all else to standard error. Whatever came from a file or a
+ * server is shown as text, never sent to the terminal as it is. */
+#ifndef WATERFALL_CLI_TERMINAL_H
+#define WATERFALL_CLI_TERMINAL_H
+
+#include "cli/cli.h"
+
+/* Prints one line on standard error, and returns `status`. */
+Status complain(Status status, const char *format, ...) PRINTF_LIKE(2);
+
+/* Prints a list of {"pointer", "detail"}, each after `lead`. */
+void complain_of_each(const cJSON *faults, const char *lead);
+
+bool wants_json(const Cli *cli);
+void print_json(const cJSON *value);
+void print_line(const char *text);
+
+/* Prints and frees the buffer. */
+Status print_buffer(Buffer *text);
+
+enum { ANSWER_SIZE = 1024 };
+
+/* Reads a line from standard input, with a prompt if that is a terminal. */
+Status ask(const char *prompt, bool is_secret, char answer[ANSWER_SIZE]);
+
+/* From now on the first Ctrl-C or SIGTERM is only noted. */
+void catch_interrupt(void);
+bool was_interrupted(void);
+
+/* Draws the bar for an experiment's summary, if standard error is a terminal. */
+void progress_show(const Cli *cli, const cJSON *experiment);
+void progress_clear(const Cli *cli);
+
+#endif
