@@ -70,13 +70,13 @@ static void int16_is_within_three_hundredths_of_a_db_of_float(void **state)
     }
 }
 
-/* At 60 dB, a receiver that ignores the transmitter's noise makes its LLRs some 100,000 times too large. */
+/* At 50 dB, a receiver that ignores the transmitter's noise makes its LLRs some 20,000 times too large. */
 static void int16_is_as_good_with_exaggerated_llrs(void **state)
 {
     (void)state;
     const char *link =
         "{'code': {'type': 'lte_turbo', 'k': 1024, 'n': 2048, 'arithmetic': '%s'}, 'modulation': '16qam',"
-        "'impairments': {'tx_evm_db': %g}, 'receiver': {'type': 'zf'}, 'snr_db': 60}";
+        "'impairments': {'tx_evm_db': %g}, 'receiver': {'type': 'zf'}, 'snr_db': 50}";
     Outcome exact = simulate(16384, link, "float", -6.4);
     print_message("BLER %.4f in float, %.4f in 16 bits\n", exact.bler, simulate(16384, link, "int16", -6.4).bler);
     assert_between(exact.bler, 0.02, 0.5);

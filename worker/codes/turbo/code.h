@@ -25,7 +25,7 @@ typedef struct TurboCode {
     size_t steps;
     size_t input_slots; /* information bits and both tails */
     size_t slots;
-    size_t codeword_bits;
+    size_t codeword_bits; /* may be lowered, if the later ones are never sent */
     Constituent constituents[2];
     const uint32_t *slot_of;              /* [codeword bit] */
     size_t version_start[TURBO_VERSIONS]; /* the first codeword bit that each redundancy version sends */

@@ -19,16 +19,17 @@ _Static_assert(10 * (INPUT_LIMIT + CHANNEL_LIMIT) + 13 * (LOG_MAP_STEPS_PER_NAT 
 #define CORRECTION_REACH 5.7f
 
 typedef struct Units {
-    Lanes per_nat[METRIC_GROUPS];
-    Shorts ln2, reach, slope; /* of the correction; slope times reach is 1 in Q15 */
+    Lanes per_nat[METRIC_GROUPS], nats[METRIC_GROUPS]; /* steps in a nat, and its inverse */
+    Shorts ln2, reach, slope;                          /* of the correction; slope times reach is 1 in Q15 */
 } Units;
 
 /* Honest LLRs need a resolution well below one nat however strong the frame is, and lose nothing if they are clipped at
- * 60 nats. Exaggerated ones must keep their proportions. Very small ones are magnified. */
+ * 60 nats. Very small ones are magnified. The others must keep their proportions, and the higher their level, the
+ * surer it is that they are exaggerated: a level then takes 25 steps, where a low one takes 100. */
 KERNEL Lanes steps_per_nat(Lanes level, bool honest)
 {
-    Lanes usual = honest ? splat(16) : lanes_min(splat(16), 100 / level);
-    return lanes_max(usual, 40 / level);
+    Lanes fine = lanes_max(splat(16), 40 / level);
+    return honest ? fine : lanes_min(fine, (25 + 75 / (1 + level / 300)) / level);
 }
 
 KERNEL Units units_for(const Lanes level[METRIC_GROUPS], const TurboSettings *settings)
@@ -38,6 +39,7 @@ KERNEL Units units_for(const Lanes level[METRIC_GROUPS], const TurboSettings *se
     for (int group = 0; group < METRIC_GROUPS; group++) {
         Lanes per_nat = steps_per_nat(level[group], settings->honest_llrs);
         units.per_nat[group] = settings->log_map ? lanes_min(per_nat, splat(LOG_MAP_STEPS_PER_NAT)) : per_nat;
+        units.nats[group] = 1 / units.per_nat[group];
         per_nat = lanes_clamp(per_nat, 1 / CORRECTION_REACH, LOG_MAP_STEPS_PER_NAT);
         ln2[group] = ints_round(per_nat * LN2);
         reach[group] = ints_round(per_nat * CORRECTION_REACH);
@@ -58,8 +60,8 @@ KERNEL Metric metric_from_llr(const Units *units, const Lanes *llr, size_t strid
 
 KERNEL void metric_to_llr(const Units *units, Metric x, Lanes *llr, size_t stride)
 {
-    llr[0] = lanes_from_ints(shorts_unpack(x, 0)) / units->per_nat[0];
-    llr[stride] = lanes_from_ints(shorts_unpack(x, 1)) / units->per_nat[1];
+    llr[0] = lanes_from_ints(shorts_unpack(x, 0)) * units->nats[0];
+    llr[stride] = lanes_from_ints(shorts_unpack(x, 1)) * units->nats[1];
 }
 
 KERNEL Metric metric_splat(float value)

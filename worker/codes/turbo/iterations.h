@@ -91,13 +91,14 @@ static void load_priors(Decoder *decoder, const Bundle *bundle)
 static void store_soft_output(Decoder *decoder, const Bundle *bundle, Lanes *extrinsic)
 {
     const TurboCode code = *decoder->settings.code;
+    const Units units = bundle->units;
+    const Metric *channel = decoder->channel, *exchanged = decoder->exchanged, *posterior = decoder->posterior;
     Lanes *priors = decoder->priors + bundle->group * code.k;
     for (size_t bit = 0; bit < code.k; bit++)
-        metric_to_llr(&bundle->units, metric_sub(decoder->exchanged[bit], decoder->channel[bit]), &priors[bit], code.k);
+        metric_to_llr(&units, metric_sub(exchanged[bit], channel[bit]), &priors[bit], code.k);
     for (size_t bit = 0; bit < code.codeword_bits; bit++) {
         size_t slot = code.slot_of[bit];
-        metric_to_llr(&bundle->units, metric_sub(decoder->posterior[slot], decoder->channel[slot]), &extrinsic[bit],
-                      code.codeword_bits);
+        metric_to_llr(&units, metric_sub(posterior[slot], channel[slot]), &extrinsic[bit], code.codeword_bits);
     }
 }
 
