@@ -13,6 +13,7 @@ typedef enum FieldType {
     FIELD_TEXT,
     FIELD_TITLE, /* a name for people: not blank, without control characters, at most TITLE_CHARACTERS */
     FIELD_BOOLEAN,
+    FIELD_COUNT, /* a whole number from 0 */
     FIELD_NUMBER,
     FIELD_NUMBER_OR_NULL,
     FIELD_ARRAY
@@ -26,6 +27,9 @@ typedef struct Field {
 
 /* The body as an object with none but `fields`, which end with a NULL name. It belongs to the request. */
 const cJSON *request_fields(Request *request, const Field *fields);
+
+/* The same check for an object inside the body, at the JSON pointer `pointer`. */
+bool request_check_object(Request *request, const cJSON *object, const char *pointer, const Field *fields);
 
 /* The body of a PATCH that renames or shares something. */
 typedef struct Relabelling {

@@ -9,6 +9,7 @@
 #include <cjson/cJSON.h>
 
 #define JSON_TYPE "application/json"
+#define PROBLEM_TYPE "application/problem+json"
 
 /* Adds a header to the reply that follows. */
 void reply_header(Request *request, const char *name, const char *format, ...) PRINTF_LIKE(3);

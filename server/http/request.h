@@ -11,6 +11,9 @@ typedef struct Request Request;
 
 const Caller *request_caller(const Request *request);
 
+/* Decoded, and without the query. */
+const char *request_path(const Request *request);
+
 /* The path's segment at the route's `index`th {placeholder}, counting from 0. */
 const char *request_segment(const Request *request, size_t index);
 

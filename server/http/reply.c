@@ -1,0 +1,197 @@
+#include "server/http/reply.h"
+
+#include "common/json.h"
+#include "server/http/exchange.h"
+
+#include <ctype.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { FILE_NAME_LENGTH = 80 };
+
+/* The two hashes allow the only style attributes that plotly writes: an empty one, and an exponent's font size. */
+static const char content_security_policy[] =
+    "default-src 'none'; script-src 'self'; style-src 'self'; style-src-attr 'unsafe-hashes' "
+    "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU=' 'sha256-S+l+cz1wXqs2B0FcjqqT7NvjwGmhD1UjJswXjlSkj0s='; "
+    "img-src 'self' data: blob:; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+
+void reply_header(Request *request, const char *name, const char *format, ...)
+{
+    char value[512];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(value, sizeof value, format, arguments);
+    va_end(arguments);
+    buffer_append(&request->reply_headers, name, strlen(name) + 1);
+    buffer_append(&request->reply_headers, value, strlen(value) + 1);
+}
+
+void reply_as_download(Request *request, const char *name, const char *extension)
+{
+    char safe[FILE_NAME_LENGTH + 1];
+    size_t length = 0;
+    for (; *name && length < FILE_NAME_LENGTH; name++) {
+        if (isalnum((unsigned char)*name) || *name == '_')
+            safe[length++] = *name;
+        else if (length > 0 && safe[length - 1] != '-')
+            safe[length++] = '-';
+    }
+    safe[length > 0 && safe[length - 1] == '-' ? length - 1 : length] = '\0';
+    reply_header(request, "Content-Disposition", "attachment; filename=\"%s.%s\"", length ? safe : "waterfall",
+                 extension);
+}
+
+static bool add_headers(const Request *request, struct MHD_Response *response, const char *content_type)
+{
+    const Buffer *headers = &request->reply_headers;
+    bool ok = !headers->failed;
+    for (size_t at = 0; ok && at < headers->length;) {
+        const char *name = headers->data + at, *value = name + strlen(name) + 1;
+        ok = MHD_add_response_header(response, name, value);
+        at += strlen(name) + strlen(value) + 2;
+    }
+    const char *caching = MHD_get_response_header(response, "ETag") ? "private, no-cache" : "no-store";
+    return ok && (!content_type || MHD_add_response_header(response, "Content-Type", content_type)) &&
+           MHD_add_response_header(response, "Cache-Control", caching) &&
+           MHD_add_response_header(response, "Content-Security-Policy", content_security_policy) &&
+           MHD_add_response_header(response, "X-Content-Type-Options", "nosniff") &&
+           MHD_add_response_header(response, "Referrer-Policy", "same-origin");
+}
+
+/* Without a response, the server closes the connection. */
+static void conclude(Request *request, unsigned status, const char *content_type, struct MHD_Response *response)
+{
+    if (response && !add_headers(request, response, content_type)) {
+        MHD_destroy_response(response);
+        response = NULL;
+    }
+    request->status = status;
+    request->response = response;
+    buffer_free(&request->body);
+    if (request->is_suspended)
+        http_server_resume(request->server, request);
+}
+
+static struct MHD_Response *lasting_response(const void *bytes, size_t length)
+{
+    return MHD_create_response_from_buffer(length, (void *)bytes, MHD_RESPMEM_PERSISTENT);
+}
+
+static void reply_out_of_memory(Request *request)
+{
+    static const char document[] =
+        "{\"type\":\"about:blank\",\"title\":\"Internal Server Error\",\"status\":500,\"detail\":\"out of memory\"}";
+    buffer_free(&request->reply_headers);
+    error_set(&request->problem, "out of memory");
+    conclude(request, 500, PROBLEM_TYPE, lasting_response(document, sizeof document - 1));
+}
+
+bool reply_if_unchanged(Request *request, const char *tag)
+{
+    char quoted[128];
+    snprintf(quoted, sizeof quoted, "\"%s\"", tag);
+    reply_header(request, "ETag", "%s", quoted);
+    const char *held = request_header(request, "If-None-Match");
+    if (!held || !strstr(held, quoted))
+        return false;
+    conclude(request, 304, NULL, lasting_response("", 0));
+    return true;
+}
+
+void reply_buffer(Request *request, unsigned status, const char *content_type, Buffer *body)
+{
+    struct MHD_Response *response =
+        body->failed ? NULL : MHD_create_response_from_buffer_with_free_callback(body->length, body->data, free);
+    if (!response) {
+        buffer_free(body);
+        reply_out_of_memory(request);
+        return;
+    }
+    *body = (Buffer){0};
+    conclude(request, status, content_type, response);
+}
+
+void reply_json(Request *request, unsigned status, cJSON *document)
+{
+    Buffer body = {.failed = !document};
+    json_append(&body, document, JSON_COMPACT);
+    cJSON_Delete(document);
+    reply_buffer(request, status, JSON_TYPE, &body);
+}
+
+void reply_empty(Request *request)
+{
+    conclude(request, 204, NULL, lasting_response("", 0));
+}
+
+void reply_static(Request *request, const char *content_type, const void *bytes, size_t length)
+{
+    conclude(request, 200, content_type, lasting_response(bytes, length));
+}
+
+void reply_file(Request *request, const char *content_type, int file)
+{
+    struct stat status;
+    struct MHD_Response *response =
+        fstat(file, &status) == 0 ? MHD_create_response_from_fd64((uint64_t)status.st_size, file) : NULL;
+    if (response) {
+        conclude(request, 200, content_type, response);
+    } else {
+        close(file);
+        reply_out_of_memory(request);
+    }
+}
+
+static void append_faults(Buffer *document, const Faults *faults, bool warnings)
+{
+    cJSON *list = json_from_faults(faults, warnings);
+    document->failed |= !list;
+    buffer_printf(document, ",\"%s\":", warnings ? "warnings" : "errors");
+    json_append(document, list, JSON_COMPACT);
+    cJSON_Delete(list);
+}
+
+void problem_write(Buffer *document, unsigned status, const char *detail, const Faults *faults)
+{
+    buffer_printf(document, "{\"type\":\"about:blank\",\"title\":\"%s\",\"status\":%u,\"detail\":",
+                  MHD_get_reason_phrase_for(status), status);
+    json_append_string(document, detail);
+    if (faults) {
+        append_faults(document, faults, false);
+        append_faults(document, faults, true);
+    }
+    buffer_append_text(document, "}");
+}
+
+static void send_problem(Request *request, unsigned status, const Faults *faults)
+{
+    Buffer document = {0};
+    problem_write(&document, status, request->problem.message, faults);
+    reply_buffer(request, status, PROBLEM_TYPE, &document);
+}
+
+void reply_problem(Request *request, unsigned status, const char *format, ...)
+{
+    char detail[2 * sizeof request->problem.message];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(detail, sizeof detail, format, arguments);
+    va_end(arguments);
+    error_set(&request->problem, "%s", detail);
+    send_problem(request, status, NULL);
+}
+
+void reply_faults(Request *request, unsigned status, const Faults *faults)
+{
+    size_t errors = 0;
+    for (size_t i = 0; i < faults->count; i++)
+        errors += !faults->items[i].is_warning;
+    faults_to_error(faults, &request->problem);
+    if (errors > 1)
+        error_set(&request->problem, "%s (and %zu more)", request->problem.message, errors - 1);
+    send_problem(request, status, faults);
+}
