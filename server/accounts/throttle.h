@@ -1,0 +1,28 @@
+/* The limit on failed logins. Failures are counted for a name at an address, and with a higher limit for the name and
+ * for the address alone. So one careless or hostile client locks out neither the name's owner elsewhere nor, at first,
+ * the others behind the same proxy. */
+#ifndef WATERFALL_SERVER_ACCOUNTS_THROTTLE_H
+#define WATERFALL_SERVER_ACCOUNTS_THROTTLE_H
+
+#include "common/error.h"
+
+enum { THROTTLE_PAIR_FAILURES = 10, THROTTLE_TOTAL_FAILURES = 100, THROTTLE_WINDOW_SECONDS = 300 };
+
+typedef struct Throttle Throttle;
+
+typedef struct Attempt {
+    const char *name;
+    const char *address;
+    double time_seconds; /* on a monotonic clock */
+} Attempt;
+
+Throttle *throttle_create(void);
+void throttle_destroy(Throttle *throttle);
+
+/* 0 if the attempt may be judged, and else the seconds until one may. */
+double throttle_wait_seconds(const Throttle *throttle, const Attempt *attempt);
+
+void throttle_fail(Throttle *throttle, const Attempt *attempt);
+void throttle_succeed(Throttle *throttle, const Attempt *attempt);
+
+#endif

@@ -1,0 +1,78 @@
+#include "server/store/imports.h"
+
+#include "common/json.h"
+
+#include <stdio.h>
+
+#define SUMMARY_COLUMNS "id, name, owner, shared, " SQL_TIME("created_at") ", format, title, curve_count"
+
+enum { CONTENT_COLUMN = 8 };
+
+bool imports_insert(Store *store, const NewImport *import, char id[ROW_ID_SIZE], Error *error)
+{
+    Rows rows = store_query(
+        store, "INSERT INTO imports VALUES (NULL, " SQL_NEW_ID ", ?, ?, ?, unixepoch(), ?, ?, ?, ?) RETURNING id",
+        SQL_VALUES(sql_text(import->owner), sql_text(import->name), sql_integer(import->shared),
+                   sql_text(import->format), sql_text(import->title), sql_integer(import->curve_count),
+                   sql_text(import->curves)));
+    while (rows_next(&rows))
+        snprintf(id, ROW_ID_SIZE, "%s", row_text(&rows, 0));
+    return rows_finish(&rows, error);
+}
+
+static cJSON *summary_of(const Rows *rows)
+{
+    cJSON *summary = cJSON_CreateObject();
+    return json_finish(summary, json_set_text(summary, "id", row_text(rows, 0)) &&
+                                    json_set_text(summary, "name", row_text(rows, 1)) &&
+                                    json_set_text(summary, "owner", row_text(rows, 2)) &&
+                                    json_set_flag(summary, "shared", row_integer(rows, 3)) &&
+                                    json_set_text(summary, "created_at", row_text(rows, 4)) &&
+                                    json_set_text(summary, "format", row_text(rows, 5)) &&
+                                    json_set_text(summary, "title", row_text(rows, 6)) &&
+                                    json_set_count(summary, "curve_count", (uint64_t)row_integer(rows, 7)));
+}
+
+cJSON *imports_list(Store *store, const char *viewer, const char *id, Error *error)
+{
+    Rows rows = store_query(store,
+                            "SELECT " SUMMARY_COLUMNS " FROM imports "
+                            "WHERE (owner = ? OR shared) AND ifnull(id = ?, TRUE) ORDER BY number DESC",
+                            SQL_VALUES(sql_text(viewer), sql_text(id)));
+    cJSON *list = cJSON_CreateArray();
+    bool built = list != NULL;
+    while (built && rows_next(&rows))
+        built = json_push(list, summary_of(&rows));
+    return json_finish(list, rows_finish(&rows, error) && (built || error_set(error, "out of memory")));
+}
+
+bool imports_document(Store *store, const char *viewer, const char *id, Buffer *document, Error *error)
+{
+    Rows rows =
+        store_query(store, "SELECT " SUMMARY_COLUMNS ", content FROM imports WHERE (owner = ? OR shared) AND id = ?",
+                    SQL_VALUES(sql_text(viewer), sql_text(id)));
+    if (rows_next(&rows)) {
+        cJSON *summary = summary_of(&rows);
+        Buffer head = {.failed = !summary};
+        json_append(&head, summary, JSON_COMPACT);
+        document->failed |= head.failed;
+        /* The curves are stored as text, and go in before the summary's closing brace without being parsed. */
+        buffer_printf(document, "%.*s,\"curves\":%s}", (int)head.length - 1, buffer_text(&head),
+                      row_text(&rows, CONTENT_COLUMN));
+        buffer_free(&head);
+        cJSON_Delete(summary);
+    }
+    return rows_finish(&rows, error) && (!document->failed || error_set(error, "out of memory"));
+}
+
+bool imports_relabel(Store *store, const char *id, const char *name, const bool *shared, Error *error)
+{
+    return store_execute(store, "UPDATE imports SET name = ifnull(?, name), shared = ifnull(?, shared) WHERE id = ?",
+                         SQL_VALUES(sql_text(name), shared ? sql_integer(*shared) : sql_text(NULL), sql_text(id)),
+                         error);
+}
+
+bool imports_delete(Store *store, const char *id, Error *error)
+{
+    return store_execute(store, "DELETE FROM imports WHERE id = ?", SQL_VALUES(sql_text(id)), error);
+}

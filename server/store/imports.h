@@ -1,0 +1,33 @@
+/* The table of curves that users have imported from other tools. A `viewer` sees their own and the shared ones. */
+#ifndef WATERFALL_SERVER_STORE_IMPORTS_H
+#define WATERFALL_SERVER_STORE_IMPORTS_H
+
+#include "common/buffer.h"
+#include "server/store/columns.h"
+#include "server/store/store.h"
+
+#include <cjson/cJSON.h>
+
+typedef struct NewImport {
+    const char *owner;
+    const char *name;
+    bool shared;
+    const char *format;
+    const char *title; /* may be NULL */
+    int curve_count;
+    const char *curves; /* JSON */
+} NewImport;
+
+bool imports_insert(Store *store, const NewImport *import, char id[ROW_ID_SIZE], Error *error);
+
+/* An array of imports as the API lists them, newest first. NULL for `id` matches any. */
+cJSON *imports_list(Store *store, const char *viewer, const char *id, Error *error);
+
+/* Appends the import's whole document, or nothing if the viewer has no such import. */
+bool imports_document(Store *store, const char *viewer, const char *id, Buffer *document, Error *error);
+
+/* NULL keeps the name, or the sharing. */
+bool imports_relabel(Store *store, const char *id, const char *name, const bool *shared, Error *error);
+bool imports_delete(Store *store, const char *id, Error *error);
+
+#endif

@@ -1,0 +1,96 @@
+#include "server/store/tokens.h"
+
+#include "common/json.h"
+
+#include <stdio.h>
+
+enum { USE_NOTED_EVERY_SECONDS = 600 };
+
+static const char *const kind_names[] = {[TOKEN_SESSION] = "session", [TOKEN_API] = "api", [TOKEN_WORKER] = "worker"};
+
+bool tokens_insert(Store *store, const NewToken *token, const char *secret, char id[TOKEN_ID_SIZE], Error *error)
+{
+    if (!store_execute(store, "DELETE FROM tokens WHERE expires_at < unixepoch()", NULL, error))
+        return false;
+    SecretHash hash = secret_hash(secret);
+    Rows rows = store_query(store,
+                            "INSERT INTO tokens VALUES (" SQL_NEW_ID ", ?1, ?2, ?3, ?4, ?5, unixepoch(), "
+                            "iif(?3 = 'session', unixepoch() + ?6, NULL), NULL) RETURNING id",
+                            SQL_VALUES(sql_blob(hash.bytes, sizeof hash.bytes), sql_text(token->owner),
+                                       sql_text(kind_names[token->kind]), sql_text(token->name),
+                                       sql_text(token->parent), sql_integer(SESSION_SECONDS)));
+    while (rows_next(&rows))
+        if (id)
+            snprintf(id, TOKEN_ID_SIZE, "%s", row_text(&rows, 0));
+    return rows_finish(&rows, error);
+}
+
+/* A failure is passed over: on a full disk, people must still get in to delete things. */
+static void note_use(Store *store, const char *id)
+{
+    const char *sql = "UPDATE tokens SET last_used_at = unixepoch() WHERE id = ?";
+    if (store_begin(store, SURVIVES_CRASH, NULL))
+        store_end(store, store_execute(store, sql, SQL_VALUES(sql_text(id)), NULL), NULL);
+}
+
+bool tokens_identify(Store *store, const char *secret, Caller *caller, Error *error)
+{
+    SecretHash hash = secret_hash(secret);
+    Rows rows = store_query(store,
+                            "SELECT id, kind = 'worker', users.name, role, ifnull(last_used_at, 0) < unixepoch() - ?2 "
+                            "FROM tokens JOIN users ON users.name = owner "
+                            "WHERE hash = ?1 AND NOT disabled AND ifnull(expires_at > unixepoch(), TRUE)",
+                            SQL_VALUES(sql_blob(hash.bytes, sizeof hash.bytes), sql_integer(USE_NOTED_EVERY_SECONDS)));
+    *caller = (Caller){.role = ROLE_NOBODY};
+    bool is_stale = false;
+    if (rows_next(&rows)) {
+        bool is_worker = row_integer(&rows, 1);
+        snprintf(caller->token_id, sizeof caller->token_id, "%s", row_text(&rows, 0));
+        snprintf(caller->name, sizeof caller->name, "%s", is_worker ? "" : row_text(&rows, 2));
+        caller->role = is_worker ? ROLE_WORKER : role_parse(row_text(&rows, 3));
+        is_stale = row_integer(&rows, 4);
+    }
+    if (!rows_finish(&rows, error))
+        return false;
+    if (is_stale)
+        note_use(store, caller->token_id);
+    return true;
+}
+
+cJSON *tokens_list(Store *store, const char *owner, const char *id, Error *error)
+{
+    static const char *const keys[] = {"id", "name", "kind", "owner", "created_at", "last_used_at"};
+    static const char sql[] = "SELECT id, name, kind, owner, " SQL_TIME("created_at") ", " SQL_TIME("last_used_at") //
+        " FROM tokens WHERE kind <> 'session' AND ifnull(owner = ?1, TRUE) AND ifnull(id = ?2, TRUE) "
+        "ORDER BY rowid DESC";
+    Rows rows = store_query(store, sql, SQL_VALUES(sql_text(owner), sql_text(id)));
+    cJSON *list = cJSON_CreateArray();
+    bool built = list != NULL;
+    while (built && rows_next(&rows)) {
+        cJSON *token = cJSON_CreateObject();
+        built = json_push(list, token);
+        for (size_t i = 0; built && i < COUNT_OF(keys); i++)
+            built = json_set_text(token, keys[i], row_text(&rows, (int)i));
+    }
+    return json_finish(list, rows_finish(&rows, error) && (built || error_set(error, "out of memory")));
+}
+
+bool tokens_revoke(Store *store, const char *id, const char *owner, bool *found, Error *error)
+{
+    bool ok = store_execute(store, "DELETE FROM tokens WHERE id = ? AND ifnull(owner = ?, TRUE)",
+                            SQL_VALUES(sql_text(id), sql_text(owner)), error);
+    *found = ok && store_changed_rows(store) > 0;
+    return ok;
+}
+
+bool tokens_revoke_all(Store *store, const char *owner, TokenKind kind, Error *error)
+{
+    return store_execute(store, "DELETE FROM tokens WHERE owner = ? AND kind = ?",
+                         SQL_VALUES(sql_text(owner), sql_text(kind_names[kind])), error);
+}
+
+bool tokens_end_session(Store *store, const char *id, Error *error)
+{
+    return store_execute(store, "DELETE FROM tokens WHERE id = ? AND kind = 'session'", SQL_VALUES(sql_text(id)),
+                         error);
+}

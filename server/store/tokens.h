@@ -1,0 +1,36 @@
+/* The table of tokens: sessions, API tokens and worker tokens. It holds the hash of each secret, never the secret. */
+#ifndef WATERFALL_SERVER_STORE_TOKENS_H
+#define WATERFALL_SERVER_STORE_TOKENS_H
+
+#include "server/store/users.h"
+
+#include <cjson/cJSON.h>
+
+enum { SESSION_SECONDS = 30 * 24 * 3600 };
+
+typedef enum TokenKind { TOKEN_SESSION, TOKEN_API, TOKEN_WORKER } TokenKind;
+
+typedef struct NewToken {
+    TokenKind kind;
+    const char *owner;
+    const char *name;
+    const char *parent; /* the id of a token whose revocation also ends this one; may be NULL */
+} NewToken;
+
+/* `id` may be NULL. Expired sessions are cleared away on this occasion. */
+bool tokens_insert(Store *store, const NewToken *token, const char *secret, char id[TOKEN_ID_SIZE], Error *error);
+
+/* Whose token this is: nobody's if it is unknown or expired, or if its owner is disabled. Notes that it was used. */
+bool tokens_identify(Store *store, const char *secret, Caller *caller, Error *error);
+
+/* API and worker tokens as the API shows them, newest first. NULL for `owner` or `id` matches any. */
+cJSON *tokens_list(Store *store, const char *owner, const char *id, Error *error);
+
+/* NULL for `owner` matches any. */
+bool tokens_revoke(Store *store, const char *id, const char *owner, bool *found, Error *error);
+bool tokens_revoke_all(Store *store, const char *owner, TokenKind kind, Error *error);
+
+/* Does nothing if `id` is another kind of token. */
+bool tokens_end_session(Store *store, const char *id, Error *error);
+
+#endif
