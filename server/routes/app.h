@@ -14,6 +14,7 @@ typedef struct WorkRoutes WorkRoutes;
 
 struct App {
     const char *data_folder;
+    uint64_t start_id; /* differs from one start of the server to the next */
     Log *log;
     Store *store;
     Scheduler *scheduler;
@@ -28,5 +29,24 @@ void reply_verdict(Request *request, Verdict verdict, const Error *error);
 
 /* Replies 507 if the store's last failure came from a full disk, and else 500. */
 void reply_store_failure(App *app, Request *request, const Error *error);
+
+/* Replies {key: list} and deletes the list, or replies with the store's failure if the list is NULL. */
+void reply_list(App *app, Request *request, const char *key, cJSON *list, const Error *error);
+
+typedef struct Belonging {
+    const char *kind; /* such as "experiment" */
+    const char *id;
+    const char *owner; /* NULL if there is no such thing */
+    bool shared;
+} Belonging;
+
+typedef enum Intent {
+    TO_READ,  /* anyone, if it is shared */
+    TO_STOP,  /* pause, cancel or delete: also an administrator, if it is shared */
+    TO_CHANGE /* the owner alone */
+} Intent;
+
+/* Whether the caller may do this. If not, replies: what is private is refused exactly like what does not exist. */
+bool check_permission(Request *request, const Belonging *thing, Intent intent);
 
 #endif

@@ -150,7 +150,7 @@ static bool check_greeting(const WorkRoutes *routes, const Greeting *greeting, E
     return true;
 }
 
-void handle_work_join(App *app, Request *request)
+void join_work(App *app, Request *request)
 {
     const Buffer *body = request_body(request);
     Error error;
@@ -208,7 +208,7 @@ static void drop_parked(WorkRoutes *routes, const char *worker_id)
     free(asking);
 }
 
-void handle_work_lease(App *app, Request *request)
+void lease_work(App *app, Request *request)
 {
     WorkRoutes *routes = app->work;
     Asking asking = {.request = request, .accepted = "null"};
@@ -234,7 +234,7 @@ void handle_work_lease(App *app, Request *request)
     routes->parked = parked;
 }
 
-void handle_work_heartbeat(App *app, Request *request)
+void heartbeat_work(App *app, Request *request)
 {
     char worker_id[WORKER_ID_SIZE];
     cJSON *message = read_message(request, worker_id);
@@ -246,7 +246,7 @@ void handle_work_heartbeat(App *app, Request *request)
     reply_json(request, 200, json_finish(reply, json_set_flag(reply, "cancel", !is_wanted)));
 }
 
-void handle_work_leave(App *app, Request *request)
+void leave_work(App *app, Request *request)
 {
     char worker_id[WORKER_ID_SIZE];
     cJSON *message = read_message(request, worker_id);

@@ -10,9 +10,9 @@ WorkRoutes *work_routes_create(uv_loop_t *loop, Scheduler *scheduler, Error *err
 /* Replies to the parked requests and stops using the scheduler. The loop frees the rest. */
 void work_routes_close(WorkRoutes *routes);
 
-Handler handle_work_join;      /* POST /work/join */
-Handler handle_work_lease;     /* POST /work/lease */
-Handler handle_work_heartbeat; /* POST /work/heartbeat */
-Handler handle_work_leave;     /* POST /work/leave */
+Handler join_work;      /* POST /work/join */
+Handler lease_work;     /* POST /work/lease */
+Handler heartbeat_work; /* POST /work/heartbeat */
+Handler leave_work;     /* POST /work/leave */
 
 #endif

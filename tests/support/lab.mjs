@@ -38,6 +38,13 @@ export async function until(probe, what = String(probe), seconds = 120) {
   }
 }
 
+/** A folder that is removed when the test `t` ends. */
+export function scratchFolder(t) {
+  const folder = mkdtempSync(join(tmpdir(), 'waterfall-'));
+  t.after(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
 const running = new Set();
 process.on('exit', () => {
   for (const child of running) child.kill('SIGKILL');

@@ -1,0 +1,21 @@
+/* Reading and steering stored experiments. */
+#ifndef WATERFALL_SERVER_ROUTES_EXPERIMENTS_H
+#define WATERFALL_SERVER_ROUTES_EXPERIMENTS_H
+
+#include "server/routes/app.h"
+
+/* Whether the caller may do this to the experiment. If not, replies. `access` may be NULL. */
+bool check_experiment(App *app, Request *request, const char *id, Intent intent, ExperimentAccess *access);
+
+/* With the experiment's document, unless `verdict` is a failure. */
+void reply_experiment(App *app, Request *request, const char *id, unsigned status, Verdict verdict, Error *error);
+
+Handler list_experiments;
+Handler get_experiment;
+Handler relabel_experiment;
+Handler delete_experiment;
+Handler cancel_experiment;
+Handler pause_experiment;
+Handler resume_experiment;
+
+#endif

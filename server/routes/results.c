@@ -1,0 +1,149 @@
+#include "server/routes/results.h"
+
+#include "common/json.h"
+#include "results/answers.h"
+#include "results/export.h"
+#include "server/http/fields.h"
+#include "server/routes/selection.h"
+
+#include <math.h>
+
+static const char *query_or(const Request *request, const char *name, const char *fallback)
+{
+    const char *value = request_query(request, name);
+    return value ? value : fallback;
+}
+
+typedef struct AnswersJob {
+    Selection selection;
+    Question question;
+    int reference;
+    cJSON *answers;
+    Error error;
+} AnswersJob;
+
+static void run_answers(void *state)
+{
+    AnswersJob *job = state;
+    cJSON *document = selection_document(&job->selection, &job->error);
+    if (document)
+        job->answers = answers_document(json_get(document, "curves"), &job->question, job->reference, &job->error);
+    cJSON_Delete(document);
+}
+
+static void finish_answers(void *state, Request *request)
+{
+    AnswersJob *job = state;
+    if (job->answers)
+        reply_json(request, 200, job->answers);
+    else
+        reply_problem(request, 422, "%s", job->error.message);
+}
+
+static void clear_answers(void *state)
+{
+    selection_free(&((AnswersJob *)state)->selection);
+}
+
+static const JobClass answering = {LANE_DOCUMENTS, sizeof(AnswersJob), run_answers, finish_answers, clear_answers};
+
+void answer_experiment(App *app, Request *request)
+{
+    AnswersJob job = {.question = {query_or(request, "metric", "bler"), NAN, query_or(request, "axis", "snr_db")}};
+    unsigned reference = 0;
+    if (!select_experiment(&job.selection, app, request, request_segment(request, 0)) ||
+        !query_number(request, "target", &job.question.target) ||
+        !query_count(request, "reference", 0, SELECTION_MAX_CURVES - 1, &reference)) {
+        clear_answers(&job);
+        return;
+    }
+    job.reference = (int)reference;
+    jobs_start(app->jobs, request, &answering, &job);
+}
+
+void answer_curves(App *app, Request *request)
+{
+    static const Field fields[] = {{"curves", FIELD_ARRAY, true},     {"target", FIELD_NUMBER, true},
+                                   {"metric", FIELD_TEXT, false},     {"axis", FIELD_TEXT, false},
+                                   {"reference", FIELD_COUNT, false}, {0}};
+    const cJSON *body = request_fields(request, fields);
+    AnswersJob job = {.question = {json_text(body, "metric", "bler"), json_number(body, "target", NAN),
+                                   json_text(body, "axis", "snr_db")},
+                      .reference = (int)fmin(json_number(body, "reference", 0), SELECTION_MAX_CURVES)};
+    if (body && select_curves(&job.selection, app, request, json_get(body, "curves"), ""))
+        jobs_start(app->jobs, request, &answering, &job);
+    else
+        clear_answers(&job);
+}
+
+typedef struct ExportJob {
+    Selection selection;
+    const ExportFormat *format;
+    ExportOptions options;
+    Buffer file;
+    char file_name[EXPORT_FILE_NAME_SIZE];
+    unsigned status;
+    Error error;
+} ExportJob;
+
+static void run_export(void *state)
+{
+    ExportJob *job = state;
+    cJSON *document = selection_document(&job->selection, &job->error);
+    job->status = 422;
+    if (document && export_check(document, &job->options, &job->error)) {
+        job->status = export_write(job->format, document, &job->options, &job->file, &job->error) ? 200 : 500;
+        export_file_name(job->format, document, job->file_name);
+    }
+    cJSON_Delete(document);
+}
+
+static void finish_export(void *state, Request *request)
+{
+    ExportJob *job = state;
+    if (job->status != 200) {
+        reply_problem(request, job->status, "%s", job->error.message);
+        return;
+    }
+    reply_header(request, "Content-Disposition", "attachment; filename=\"%s\"", job->file_name);
+    reply_buffer(request, 200, job->format->content_type, &job->file);
+}
+
+static void clear_export(void *state)
+{
+    ExportJob *job = state;
+    selection_free(&job->selection);
+    buffer_free(&job->file);
+}
+
+static const JobClass exporting = {LANE_DOCUMENTS, sizeof(ExportJob), run_export, finish_export, clear_export};
+
+static bool read_export_query(ExportJob *job, Request *request)
+{
+    job->options = (ExportOptions){.metric = request_query(request, "metric"), .axis = request_query(request, "axis")};
+    job->format = export_format(query_or(request, "format", "csv"), &job->error);
+    if (!job->format)
+        reply_problem(request, 400, "%s", job->error.message);
+    return job->format != NULL;
+}
+
+void export_experiment(App *app, Request *request)
+{
+    ExportJob job = {0};
+    if (select_experiment(&job.selection, app, request, request_segment(request, 0)) && read_export_query(&job, request))
+        jobs_start(app->jobs, request, &exporting, &job);
+    else
+        clear_export(&job);
+}
+
+void export_curves(App *app, Request *request)
+{
+    static const Field fields[] = {{"curves", FIELD_ARRAY, true}, {"name", FIELD_TITLE, false}, {0}};
+    const cJSON *body = request_fields(request, fields);
+    ExportJob job = {0};
+    if (body && read_export_query(&job, request) &&
+        select_curves(&job.selection, app, request, json_get(body, "curves"), json_text(body, "name", "Comparison")))
+        jobs_start(app->jobs, request, &exporting, &job);
+    else
+        clear_export(&job);
+}

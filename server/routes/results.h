@@ -1,0 +1,12 @@
+/* Answers and exports, of one experiment or of curves from several experiments and imports. */
+#ifndef WATERFALL_SERVER_ROUTES_RESULTS_H
+#define WATERFALL_SERVER_ROUTES_RESULTS_H
+
+#include "server/routes/app.h"
+
+Handler answer_experiment;
+Handler export_experiment;
+Handler answer_curves;
+Handler export_curves;
+
+#endif

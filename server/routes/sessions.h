@@ -1,0 +1,14 @@
+/* Signing in and out, and changing one's own password: everything that judges a credential. */
+#ifndef WATERFALL_SERVER_ROUTES_SESSIONS_H
+#define WATERFALL_SERVER_ROUTES_SESSIONS_H
+
+#include "server/routes/app.h"
+
+/* From the bearer token, or else from the cookie. */
+bool identify_caller(App *app, const Request *request, Caller *caller, Error *error);
+
+Handler sign_in;
+Handler sign_out;
+Handler change_password;
+
+#endif

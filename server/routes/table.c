@@ -1,0 +1,78 @@
+#include "server/routes/table.h"
+
+#include "matrix/read.h"
+#include "results/import.h"
+#include "schema/spec.h"
+#include "server/routes/assets.h"
+#include "server/routes/experiments.h"
+#include "server/routes/imports.h"
+#include "server/routes/matrices.h"
+#include "server/routes/operations.h"
+#include "server/routes/results.h"
+#include "server/routes/sessions.h"
+#include "server/routes/specs.h"
+#include "server/routes/tokens.h"
+#include "server/routes/users.h"
+#include "server/routes/work.h"
+
+const Route api_routes[] = {
+    {"POST", "/work/lease", lease_work, FOR_WORKERS, MIB},
+    {"POST", "/work/heartbeat", heartbeat_work, FOR_WORKERS, 0},
+    {"POST", "/work/join", join_work, FOR_WORKERS, 0},
+    {"POST", "/work/leave", leave_work, FOR_WORKERS, MIB},
+
+    {"GET", "/experiments", list_experiments, FOR_MEMBERS, 0},
+    {"POST", "/experiments", submit_experiment, FOR_MEMBERS, SPEC_MAX_BYTES},
+    {"POST", "/experiments/validate", validate_spec, FOR_MEMBERS, SPEC_MAX_BYTES},
+    {"POST", "/experiments/evaluate", evaluate_spec, FOR_MEMBERS, SPEC_MAX_BYTES},
+    {"GET", "/experiments/{id}", get_experiment, FOR_MEMBERS, 0},
+    {"PATCH", "/experiments/{id}", relabel_experiment, FOR_MEMBERS, 0},
+    {"DELETE", "/experiments/{id}", delete_experiment, FOR_MEMBERS, 0},
+    {"POST", "/experiments/{id}/cancel", cancel_experiment, FOR_MEMBERS, 0},
+    {"POST", "/experiments/{id}/pause", pause_experiment, FOR_MEMBERS, 0},
+    {"POST", "/experiments/{id}/resume", resume_experiment, FOR_MEMBERS, 0},
+    {"POST", "/experiments/{id}/extend", extend_experiment, FOR_MEMBERS, SPEC_MAX_BYTES},
+    {"GET", "/experiments/{id}/export", export_experiment, FOR_MEMBERS, 0},
+    {"GET", "/experiments/{id}/answers", answer_experiment, FOR_MEMBERS, 0},
+    {"POST", "/answers", answer_curves, FOR_MEMBERS, MIB},
+    {"POST", "/exports", export_curves, FOR_MEMBERS, MIB},
+
+    {"GET", "/imports", list_imports, FOR_MEMBERS, 0},
+    {"POST", "/imports", create_import, FOR_MEMBERS, IMPORT_MAX_BYTES},
+    {"GET", "/imports/{id}", get_import, FOR_MEMBERS, 0},
+    {"PATCH", "/imports/{id}", relabel_import, FOR_MEMBERS, 0},
+    {"DELETE", "/imports/{id}", delete_import, FOR_MEMBERS, 0},
+
+    {"GET", "/matrices", list_matrices, FOR_MEMBERS, 0},
+    {"POST", "/matrices", upload_matrix, FOR_MEMBERS, MATRIX_MAX_FILE_BYTES},
+    {"GET", "/matrices/{id}", get_matrix, FOR_MEMBERS, 0},
+    {"PATCH", "/matrices/{id}", relabel_matrix, FOR_MEMBERS, 0},
+    {"DELETE", "/matrices/{id}", delete_matrix, FOR_MEMBERS, 0},
+    {"GET", "/matrices/{id}/alist", download_alist, FOR_MEMBERS, 0},
+    {"GET", "/matrices/{id}/packed", download_packed_matrix, FOR_WORKERS, 0},
+
+    {"POST", "/login", sign_in, FOR_ANYONE, 0},
+    {"POST", "/logout", sign_out, FOR_MEMBERS, 0},
+    {"GET", "/me", get_me, FOR_MEMBERS, 0},
+    {"POST", "/me/password", change_password, FOR_MEMBERS, 0},
+    {"GET", "/users", list_users, FOR_ADMINS, 0},
+    {"POST", "/users", create_user, FOR_ADMINS, 0},
+    {"PATCH", "/users/{name}", change_user, FOR_ADMINS, 0},
+    {"GET", "/tokens", list_tokens, FOR_MEMBERS, 0},
+    {"POST", "/tokens", create_token, FOR_MEMBERS, 0},
+    {"DELETE", "/tokens/{id}", revoke_token, FOR_MEMBERS, 0},
+
+    {"GET", "/examples", list_examples, FOR_MEMBERS, 0},
+    {"GET", "/examples/{group}/{name}", get_example, FOR_MEMBERS, 0},
+    {"GET", "/schema/experiment", get_experiment_schema, FOR_MEMBERS, 0},
+    {"GET", "/schema/openapi", get_openapi, FOR_MEMBERS, 0},
+
+    {"GET", "/health", get_health, FOR_ANYONE, 0},
+    {"GET", "/queue", get_queue, FOR_MEMBERS, 0},
+    {"GET", "/workers", list_workers, FOR_MEMBERS, 0},
+    {"GET", "/metrics", get_metrics, FOR_MEMBERS, 0},
+    {"GET", "/backup", download_backup, FOR_ADMINS, 0},
+    {0},
+};
+
+const Route page_route = {"GET", "/", get_page, FOR_ANYONE, 0};

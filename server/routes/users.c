@@ -1,0 +1,212 @@
+#include "server/routes/users.h"
+
+#include "common/json.h"
+#include "common/text.h"
+#include "server/http/fields.h"
+#include "server/store/tokens.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { USER_NAME_CHARACTERS = 64 };
+
+static cJSON *user_document(App *app, const User *user, Error *error)
+{
+    CpuAccount account;
+    if (scheduler_account(app->scheduler, user->name, &account, error) != VERDICT_OK)
+        return NULL;
+    cJSON *document = cJSON_CreateObject();
+    bool built = json_set_text(document, "name", user->name) && json_set_text(document, "role", role_name(user->role)) &&
+                 json_set_flag(document, "disabled", user->disabled) &&
+                 json_set_flag(document, "has_password", user->password_hash[0]) &&
+                 json_set_text(document, "created_at", user->created_at) &&
+                 json_set_number(document, "cpu_used_seconds", account.used_seconds) &&
+                 json_set_number(document, "cpu_budget_seconds", account.budget_seconds);
+    return json_finish(document, built || error_set(error, "out of memory"));
+}
+
+static void reply_user(App *app, Request *request, unsigned status, const char *name)
+{
+    User user;
+    Error error;
+    cJSON *document = users_find(app->store, name, &user, &error) ? user_document(app, &user, &error) : NULL;
+    if (document)
+        reply_json(request, status, document);
+    else
+        reply_store_failure(app, request, &error);
+}
+
+void get_me(App *app, Request *request)
+{
+    reply_user(app, request, 200, request_caller(request)->name);
+}
+
+void list_users(App *app, Request *request)
+{
+    cJSON *list = cJSON_CreateArray();
+    Error error = {"out of memory"};
+    User user = {0};
+    bool ok;
+    while ((ok = users_next(app->store, user.name, &user, &error)) && user.role != ROLE_NOBODY)
+        if (!(ok = json_push(list, user_document(app, &user, &error))))
+            break;
+    reply_list(app, request, "users", json_finish(list, ok), &error);
+}
+
+/* A name is also a segment of a path. */
+static bool check_name(const char *name, Error *error)
+{
+    if (text_length(name) > USER_NAME_CHARACTERS)
+        return error_set(error, "the name is longer than the limit of %d characters", USER_NAME_CHARACTERS);
+    if (name[0] == ' ' || name[strlen(name) - 1] == ' ')
+        return error_set(error, "a name must not begin or end with a space");
+    if (strchr(name, '/') || !name[strspn(name, ".")])
+        return error_set(error, "a name must not hold a slash, or be only dots");
+    return true;
+}
+
+static bool check_values(const cJSON *body, Error *error)
+{
+    if (role_parse(json_text(body, "role", "member")) == ROLE_NOBODY)
+        return error_set(error, "the role must be member or admin");
+    if (json_number(body, "cpu_budget_seconds", 0) < 0 || json_number(body, "cpu_used_seconds", 0) < 0)
+        return error_set(error, "CPU seconds cannot be negative");
+    return (!json_get(body, "name") || check_name(json_text(body, "name", ""), error)) &&
+           (!json_get(body, "password") || password_check(json_text(body, "password", ""), error));
+}
+
+/* A request to create or change a user, while its password is hashed. */
+typedef struct UserJob {
+    App *app;
+    const cJSON *body;
+    char password_hash[PASSWORD_HASH_SIZE]; /* "" if the body has no password */
+    bool failed;
+    void (*apply)(const struct UserJob *job, Request *request);
+} UserJob;
+
+static void hash_password(void *state)
+{
+    UserJob *job = state;
+    job->failed = !password_hash(json_text(job->body, "password", ""), job->password_hash);
+}
+
+static void finish_hashing(void *state, Request *request)
+{
+    const UserJob *job = state;
+    if (job->failed)
+        reply_problem(request, 500, "out of memory");
+    else
+        job->apply(job, request);
+}
+
+static void start(App *app, Request *request, const Field *fields, void (*apply)(const UserJob *, Request *))
+{
+    static const JobClass hashing = {LANE_PASSWORDS, sizeof(UserJob), hash_password, finish_hashing, NULL};
+    UserJob job = {.app = app, .body = request_fields(request, fields), .apply = apply};
+    Error error;
+    if (!job.body)
+        return;
+    if (!check_values(job.body, &error))
+        reply_problem(request, 422, "%s", error.message);
+    else if (json_get(job.body, "password"))
+        jobs_start(app->jobs, request, &hashing, &job);
+    else
+        apply(&job, request);
+}
+
+static void insert_user(const UserJob *job, Request *request)
+{
+    App *app = job->app;
+    User user = {.role = role_parse(json_text(job->body, "role", "member"))};
+    snprintf(user.name, sizeof user.name, "%s", json_text(job->body, "name", ""));
+    memcpy(user.password_hash, job->password_hash, PASSWORD_HASH_SIZE);
+    Error error;
+    if (users_insert(app->store, &user, &error)) {
+        log_write(app->log, LEVEL_INFO, "%s created the user %s as %s", request_caller(request)->name, user.name,
+                  role_name(user.role));
+        reply_user(app, request, 201, user.name);
+    } else if (store_found_duplicate(app->store)) {
+        reply_problem(request, 409, "the name %s is taken", user.name);
+    } else {
+        reply_store_failure(app, request, &error);
+    }
+}
+
+void create_user(App *app, Request *request)
+{
+    static const Field fields[] = {
+        {"name", FIELD_TITLE, true}, {"password", FIELD_TEXT, true}, {"role", FIELD_TEXT, false}, {0}};
+    start(app, request, fields, insert_user);
+}
+
+static Verdict change_account(Scheduler *scheduler, const char *name, const cJSON *body, Error *error)
+{
+    if (!json_get(body, "cpu_budget_seconds") && !json_get(body, "cpu_used_seconds"))
+        return VERDICT_OK;
+    CpuAccount account;
+    Verdict verdict = scheduler_account(scheduler, name, &account, error);
+    if (verdict != VERDICT_OK)
+        return verdict;
+    if (json_get(body, "cpu_budget_seconds"))
+        account.budget_seconds = json_number(body, "cpu_budget_seconds", NAN);
+    account.used_seconds = json_number(body, "cpu_used_seconds", account.used_seconds);
+    return scheduler_set_account(scheduler, name, &account, error);
+}
+
+static void save_changes(const UserJob *job, Request *request, const User *user)
+{
+    App *app = job->app;
+    const Caller *caller = request_caller(request);
+    Error error;
+    bool signs_out = job->password_hash[0] || user->disabled;
+    if (!(signs_out ? users_update_and_sign_out(app->store, user, caller->token_id, &error)
+                    : users_update(app->store, user, &error))) {
+        reply_store_failure(app, request, &error);
+        return;
+    }
+    log_write(app->log, LEVEL_INFO, "%s changed the user %s: %s, %s%s", caller->name, user->name, role_name(user->role),
+              user->disabled ? "disabled" : "enabled", job->password_hash[0] ? ", new password" : "");
+    Verdict verdict = change_account(app->scheduler, user->name, job->body, &error);
+    if (verdict == VERDICT_OK && user->disabled)
+        verdict = scheduler_pause_owner(app->scheduler, user->name, &error);
+    if (verdict == VERDICT_OK)
+        reply_user(app, request, 200, user->name);
+    else
+        reply_verdict(request, verdict, &error);
+}
+
+static void update_user(const UserJob *job, Request *request)
+{
+    const char *name = request_segment(request, 0);
+    User user;
+    bool has_other_admin;
+    Error error;
+    if (!users_find(job->app->store, name, &user, &error) ||
+        !users_other_admin(job->app->store, name, &has_other_admin, &error)) {
+        reply_store_failure(job->app, request, &error);
+        return;
+    }
+    if (user.role == ROLE_NOBODY) {
+        reply_problem(request, 404, "there is no user %s", name);
+        return;
+    }
+    user.role = role_parse(json_text(job->body, "role", role_name(user.role)));
+    user.disabled = json_flag(job->body, "disabled", user.disabled);
+    if (job->password_hash[0])
+        memcpy(user.password_hash, job->password_hash, PASSWORD_HASH_SIZE);
+    if (has_other_admin || (user.role == ROLE_ADMIN && !user.disabled))
+        save_changes(job, request, &user);
+    else
+        reply_problem(request, 409, "%s is the last administrator; appoint another first", user.name);
+}
+
+void change_user(App *app, Request *request)
+{
+    static const Field fields[] = {{"role", FIELD_TEXT, false},
+                                   {"disabled", FIELD_BOOLEAN, false},
+                                   {"password", FIELD_TEXT, false},
+                                   {"cpu_budget_seconds", FIELD_NUMBER_OR_NULL, false},
+                                   {"cpu_used_seconds", FIELD_NUMBER, false},
+                                   {0}};
+    start(app, request, fields, update_user);
+}
