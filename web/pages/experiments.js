@@ -1,6 +1,6 @@
 /** @file The list of experiments, with search and paging. */
 
-/** @import { ExperimentSummary, Page } from '../types.js' */
+/** @import { ExperimentSummary, Page, PageContext } from '../types.js' */
 /** @import { Option } from '../ui/controls.js' */
 
 import { api, route } from '../api.js';
@@ -60,6 +60,33 @@ function nothingFound(isFiltered) {
   return emptyState('No experiments yet', example, ', or ', own, ' of your own.');
 }
 
+/**
+ * @param {Record<string, string>} filter changed in place
+ * @param {Pick<PageContext, 'user' | 'signal'>} context
+ * @param {() => Promise<void>} onChange
+ */
+function filterControls(filter, { user, signal }, onChange) {
+  /** @param {Record<string, string>} changes */
+  function narrow(changes) {
+    remember(Object.assign(filter, changes));
+    onChange().catch((error) => toast(messageOf(error), 'danger'));
+  }
+  const search = h('input', { type: 'search', placeholder: 'Search by name', 'aria-label': 'Search' });
+  const searchSoon = debounced(TYPING_PAUSE_MS, () => narrow({ search: search.value.trim() }), signal);
+  search.value = filter.search;
+  search.addEventListener('input', searchSoon);
+  /** @type {Option[]} */
+  const owners = [
+    ['', 'Anybody'],
+    [user.name, 'Me'],
+  ];
+  return [
+    search,
+    choice('State', STATES, filter.state, (state) => narrow({ state })),
+    choice('Owner', owners, filter.owner, (owner) => narrow({ owner })),
+  ];
+}
+
 /** @type {Page} */
 export async function experimentsPage({ query, user, signal }) {
   const filter = Object.fromEntries(['search', 'state', 'owner'].map((key) => [key, query.get(key) ?? '']));
@@ -95,33 +122,7 @@ export async function experimentsPage({ query, user, signal }) {
     return load();
   }
 
-  /** @param {Record<string, string>} changes */
-  function narrow(changes) {
-    remember(Object.assign(filter, changes));
-    turnTo([]).catch((error) => toast(messageOf(error), 'danger'));
-  }
-
-  const search = h('input', {
-    type: 'search',
-    placeholder: 'Search by name',
-    'aria-label': 'Search',
-    value: filter.search,
-  });
-  search.addEventListener(
-    'input',
-    debounced(TYPING_PAUSE_MS, () => narrow({ search: search.value.trim() }), signal),
-  );
-  /** @type {Option[]} */
-  const owners = [
-    ['', 'Anybody'],
-    [user.name, 'Me'],
-  ];
-  const filters = [
-    search,
-    choice('State', STATES, filter.state, (state) => narrow({ state })),
-    choice('Owner', owners, filter.owner, (owner) => narrow({ owner })),
-  ];
-
+  const filters = filterControls(filter, { user, signal }, () => turnTo([]));
   await load();
   poll(signal, () => (page.experiments.some(({ state }) => isActive(state)) ? LIVE_PAUSE_MS : IDLE_PAUSE_MS), load);
   const create = h('a', { class: 'button primary', href: '#/new' }, 'Build a link');
