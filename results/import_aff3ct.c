@@ -51,11 +51,16 @@ static char *next_cell(char **rest)
     return cell ? trimmed(cell) : NULL;
 }
 
+/* Looks for "| FRA |", perhaps in colour. */
 bool is_aff3ct_trace(const char *text)
 {
+    static const char padding[] = " \t\x1B[0123456789;m";
     for (const char *title = text; (title = strstr(title, "FRA")); title++) {
         const char *after = title + strlen("FRA");
-        if (after[strspn(after, " \t\x1B[0123456789;m")] == '|')
+        const char *before = title;
+        while (before > text && strchr(padding, before[-1]))
+            before--;
+        if (before > text && before[-1] == '|' && after[strspn(after, padding)] == '|')
             return true;
     }
     return false;

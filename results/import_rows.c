@@ -155,6 +155,16 @@ static bool place_row(cJSON *curve, const char *parameter, Row *row, Error *erro
     return !isnan(row->of[QUANTITY_X]) || error_set(error, "Line %zu has a result but no SNR.", row->line);
 }
 
+/* cJSON_InsertItemInArray always fails in Debian 12's cJSON. Without `next`, appends. */
+static void insert_before(cJSON *list, cJSON *next, cJSON *item)
+{
+    cJSON_AddItemToArray(list, item);
+    for (cJSON *moved = next; moved && moved != item; moved = next) {
+        next = moved->next;
+        cJSON_AddItemToArray(list, cJSON_DetachItemViaPointer(list, moved));
+    }
+}
+
 bool import_add_row(Import *import, cJSON *curve, const char *parameter, Row row, bool replace)
 {
     if (!row_has_measurement(&row))
@@ -168,9 +178,8 @@ bool import_add_row(Import *import, cJSON *curve, const char *parameter, Row row
     double x = row.of[QUANTITY_X];
     if (next && json_number(next->prev, "x", 0) < x) /* the first item's prev is the last */
         next = NULL;
-    int index = 0;
-    for (; next && json_number(next, "x", 0) < x; next = next->next)
-        index++;
+    while (next && json_number(next, "x", 0) < x)
+        next = next->next;
     bool is_repeat = next && json_number(next, "x", 0) == x;
     if (is_repeat && !replace)
         return error_set(import->error,
@@ -182,5 +191,6 @@ bool import_add_row(Import *import, cJSON *curve, const char *parameter, Row row
         return error_set(import->error, "Out of memory.");
     if (is_repeat)
         return cJSON_ReplaceItemViaPointer(points, next, point);
-    return next ? cJSON_InsertItemInArray(points, index, point) : json_push(points, point);
+    insert_before(points, next, point);
+    return true;
 }
