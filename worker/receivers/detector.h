@@ -73,6 +73,12 @@ static inline void detector_soft_symbols(const Detector *detector, const Lanes *
     soft_symbols(&detector->demapper, llr, detector->streams, soft + detector->first_stream);
 }
 
+/* Writes a vector's LLRs, from an estimate for each column. */
+static inline void detector_demap(const Detector *detector, const Vector *vector, const Estimate *estimates)
+{
+    demap(&detector->demapper, estimates + detector->first_stream, detector->streams, vector->prior, vector->llr);
+}
+
 static inline const Demapper *detector_demapper(const Detector *detector, size_t column)
 {
     return column < detector->first_stream ? &detector->other_user : &detector->demapper;

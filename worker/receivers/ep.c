@@ -60,7 +60,7 @@ static void detect(void *state, Detection *detection)
             }
             cancel_interference(n, 1, vector.triangle, gaussian, estimates);
         }
-        demap(&detector->demapper, estimates + detector->first_stream, detector->streams, vector.prior, vector.llr);
+        detector_demap(detector, &vector, estimates);
     }
 }
 

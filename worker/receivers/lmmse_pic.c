@@ -148,7 +148,7 @@ static void detect(void *state, Detection *detection)
         } else {
             estimate_symbols(detector, vector.triangle, vector.belief, tx_noise, estimates);
         }
-        demap(&detector->demapper, estimates + detector->first_stream, detector->streams, vector.prior, vector.llr);
+        detector_demap(detector, &vector, estimates);
     }
 }
 
