@@ -2,6 +2,9 @@
 
 #include <math.h>
 
+/* Above this SNR, the rounding in a sum over 256 antennas comes near the noise. */
+#define FINE_SNR_DB 60
+
 /* Small systems are reduced a few at a time, so that one's divisions overlap with the next one's products. */
 static size_t systems_at_once(const Plan *plan)
 {
@@ -72,7 +75,10 @@ static void reduce_in_lanes(const Detector *self, const Observation *observation
         size_t count = smaller(step, observation->vectors - first);
         for (size_t i = 0; i < count; i++)
             WITH_SMALL_SIZE(load_system, n, self, observation, first + i, self->systems + i * rows * (n + 1));
-        triangularise(n, rows, count, self->systems, triangles + first * triangle_entries(n));
+        if (self->plan->snr_db > FINE_SNR_DB)
+            triangularise_finely(n, rows, count, self->systems, triangles + first * triangle_entries(n));
+        else
+            triangularise(n, rows, count, self->systems, triangles + first * triangle_entries(n));
     }
 }
 

@@ -41,4 +41,8 @@ KERNEL Complex triangle_product(const Complex *triangle, size_t i, size_t j)
  * overwritten. */
 void triangularise(size_t n, size_t rows, size_t count, Complex *systems, Complex *triangles);
 
+/* The same at twice the cost, for a very high SNR. Rounding in a sum over many like antennas leaves a trace of one
+ * column in the next, which would rise above weak noise and pass for a direction of its own. This projects it out. */
+void triangularise_finely(size_t n, size_t rows, size_t count, Complex *systems, Complex *triangles);
+
 #endif
