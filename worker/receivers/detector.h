@@ -43,10 +43,10 @@ void *detector_create(const Plan *plan, const Params *params, Arena *arena, size
 /* A `summarise` call that writes the triangles. */
 void detector_summarise(void *detector, const Observation *observation, Lanes *summary);
 
-/* The noise variance to reckon with. Rounding in the samples limits the SNR to about 137 dB. */
+/* The noise variance to reckon with. Single precision resolves 137 dB, counted over all the rows together. */
 static inline float detector_noise(const Plan *plan, const Observation *observation, size_t vector)
 {
-    float rounding = 2e-14f * (float)plan->tx;
+    float rounding = 2e-14f * (float)(plan->tx * plan->rows);
     return observation->noise_variance[vector] > rounding ? observation->noise_variance[vector] : rounding;
 }
 
