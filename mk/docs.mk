@@ -1,0 +1,10 @@
+# docs/parameters.md is written from the schema, and `make lint` refuses a stale copy.
+
+.PHONY: docs lint-docs
+docs: build-packages
+	node tools/document-parameters.mjs >docs/parameters.md
+
+lint: lint-docs
+lint-docs: build-packages
+	@node tools/document-parameters.mjs | cmp -s - docs/parameters.md || \
+		{ echo "docs/parameters.md differs from the schema: run make docs"; exit 1; }
