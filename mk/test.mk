@@ -76,5 +76,5 @@ test-long: $(call c_programs,tests/long) $(PROGRAMS) $(NODE_MODULES) test-packag
 
 SANITIZED = $(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all'
 test-sanitize: test-packages
-	@$(SANITIZED) test-unit test-kernels
-	@$(SANITIZED) test-service
+	+@$(SANITIZED) test-unit test-kernels
+	+@$(SANITIZED) test-service
