@@ -12,7 +12,8 @@ CFLAGS ?= -O2 -g1
 WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wno-format-nonliteral \
 	-Wno-format-truncation -Wvla -Wundef
 # Without contraction, a product is rounded before it is added on every processor, so all of them count alike.
-LANGUAGE := -std=c11 -D_GNU_SOURCE -I. -ffp-contract=off -fno-math-errno -pthread
+# GCC 12's block vectoriser fuses complex products all the same, so it is turned off.
+LANGUAGE := -std=c11 -D_GNU_SOURCE -I. -ffp-contract=off -fno-tree-slp-vectorize -fno-math-errno -pthread
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 ENGINE_LIBS := -lcjson -lsodium -llapacke -lopenblas -lfftw3f -lfftw3 -lnlopt -lgsl -lm
 LIBS := -lmicrohttpd -luv -lsqlite3 -lcurl -lmatio $(ENGINE_LIBS)
@@ -47,7 +48,13 @@ $(BUILD)/obj/%.o: %.c | build-packages
 	@echo "CC $<"
 	@$(COMPILE)
 
-$(BUILD)/obj/worker/engine.o: CPPFLAGS += $(if $(filter avx2,$(ISAS)),-DWITH_AVX2) $(if $(filter avx512,$(ISAS)),-DWITH_AVX512)
+# Holds the list of instruction sets, so that the engine is rebuilt when that changes.
+$(BUILD)/isas: FORCE
+	@mkdir -p $(@D)
+	@echo '$(ISAS)' | cmp -s - $@ || echo '$(ISAS)' >$@
+
+$(BUILD)/obj/worker/engine.o: $(BUILD)/isas
+$(BUILD)/obj/worker/engine.o: override CPPFLAGS += $(if $(filter avx2,$(ISAS)),-DWITH_AVX2) $(if $(filter avx512,$(ISAS)),-DWITH_AVX512)
 
 # Each instruction set's objects become one object in which only the table `chain_ISA` is visible. The same function
 # names can therefore exist three times, and no source file needs to know.

@@ -2,6 +2,9 @@
 
 #include <string.h>
 
+/* An interleaver scatters the bits over more than the cache holds, so their places are asked for this far ahead. */
+enum { PREFETCH_BITS = 24 };
+
 struct Reception {
     Link *link;
     const Plan *plan;
@@ -145,9 +148,8 @@ static LlrRun detect(Reception *self, size_t group, size_t pass, size_t first_ve
     flag(self, self->verdict.singular, group, detection.singular);
     self->active[group / BLOCK_GROUPS] &= ~group_bits(detection.abandoned, group);
 
-    size_t end =
-        first + vectors * self->vector_bits < plan->coded_bits ? first + vectors * self->vector_bits : plan->coded_bits;
-    return (LlrRun){detection.llr, first, end > first ? end - first : 0};
+    size_t end = smaller(first + vectors * self->vector_bits, plan->coded_bits), start = smaller(first, end);
+    return (LlrRun){detection.llr, start, end - start};
 }
 
 KERNEL Lanes clip(Lanes llr)
@@ -161,9 +163,12 @@ static void deposit(Reception *self, size_t group, LlrRun run)
 {
     Lanes *codeword = self->llr + group * self->plan->codeword_bits;
     const uint32_t *positions = positions_of(self, group) + run.first;
+    size_t bits_left = self->plan->coded_bits - run.first;
     Ints largest = {0};
     bool adds = self->adds;
     for (size_t i = 0; i < run.count; i++) {
+        if (i + PREFETCH_BITS < bits_left)
+            __builtin_prefetch(codeword + positions[i + PREFETCH_BITS], 1);
         Lanes llr = run.llr[i];
         largest = ints_max(largest, (Ints)lanes_abs(llr));
         codeword[positions[i]] = adds ? codeword[positions[i]] + clip(llr) : clip(llr);
@@ -200,6 +205,8 @@ static void feed_back(Reception *self, size_t group)
     Lanes *prior = self->prior, *belief = self->posterior_feedback ? self->belief : NULL;
     bool adds = self->adds;
     for (size_t i = 0, count = plan->coded_bits; i < count; i++) {
+        if (i + PREFETCH_BITS < count)
+            __builtin_prefetch(extrinsic + positions[i + PREFETCH_BITS]);
         Lanes own = clip(detected[i]), others = extrinsic[positions[i]];
         if (adds)
             others += llr[positions[i]] - own;

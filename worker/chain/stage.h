@@ -12,8 +12,9 @@
 #include "worker/chain/plan.h"
 #include "worker/simd/random.h"
 
-/* An LLR is ln P(0)/P(1). The chain clips a detector's output to this, and takes a NaN for a fault. */
-#define LLR_LIMIT 1e6f
+/* An LLR is ln P(0)/P(1). The chain clips a detector's output to this, and takes a NaN for a fault. It is so
+ * high because a receiver that ignores its main source of noise has huge LLRs, whose ratios still matter. */
+#define LLR_LIMIT 1e13f
 
 /* One call of a decoder. Groups are counted through the batch: group g belongs to block g / BLOCK_GROUPS. */
 typedef struct Decoding {
@@ -45,6 +46,7 @@ typedef struct Observation {
     /* A stage that equalises by itself sets this, as [vector][stream], and puts unbiased estimates of the symbols in
      * `received`. Its plan must then choose a receiver that expects them. */
     const Lanes *sinr;
+    const Mask *bypassed; /* [vector], or NULL: with sinr, the frames that were sent without the precoder's modulo */
 } Observation;
 
 /* A run of vectors of one group. A frame's tiles come in order, so a stage may carry state from one to the next, and

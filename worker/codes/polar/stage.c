@@ -7,7 +7,7 @@
 
 enum { MAX_DOWNLINK_BITS = 140, MAX_SEGMENT_SENT_BITS = 8192, BATCH_BLOCKS = 8 };
 
-#define KNOWN_ZERO 1e12f
+#define KNOWN_ZERO (1e9f * LLR_LIMIT)
 
 typedef struct Polar {
     const Plan *plan;
