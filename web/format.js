@@ -49,7 +49,8 @@ export function interval(limits, format) {
 /** @param {number | null | undefined} seconds */
 export function duration(seconds) {
   if (typeof seconds !== 'number') return MISSING;
-  if (seconds < 10) return `${seconds.toFixed(seconds > 0 && seconds < 1 ? 2 : 1)} s`;
+  if (seconds > 0 && seconds < 0.1) return `${Math.ceil(1000 * seconds)} ms`;
+  if (seconds < 10) return `${seconds.toFixed(1)} s`;
   if (seconds < 100) return `${Math.round(seconds)} s`;
   if (seconds < 6000) return `${Math.round(seconds / 60)} min`;
   return seconds < 172800 ? `${(seconds / 3600).toFixed(1)} h` : `${Math.round(seconds / 86400)} days`;

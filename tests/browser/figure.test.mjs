@@ -83,8 +83,8 @@ describe('the figure', () => {
     const expected = (rx) =>
       curves
         .filter((curve) => curve.grid['antennas.rx'] === rx)
-        .map(({ points }) => points.map(({ ber, ber_ci: limits }) => Math.log10(ber || limits[1]).toFixed(9)));
-    const levels = ({ data }) => data[0].z.map((row) => row.map((level) => level.toFixed(9)));
+        .map(({ points }) => points.map(({ ber }) => (ber > 0 ? Math.log10(ber).toFixed(9) : undefined)));
+    const levels = ({ data }) => data[0].z.map((row) => row.map((level) => level?.toFixed(9)));
     await dashboard.visit(lab, `/#/experiments/${id}`, async (page) => {
       assert.deepEqual(levels(await drawn(page)), expected(1));
       await page.getByLabel('Antennas RX').selectOption('2');

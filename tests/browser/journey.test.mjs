@@ -96,8 +96,9 @@ async function exportEverything(page) {
   }
   await pickFromMenu(page, 'Export', 'Figure (SVG or PNG)…');
   await page.getByLabel('Width').selectOption('3.5');
+  await page.getByLabel('Legend entry 1').fill('One pass');
   const vector = await downloaded(page, () => press(page, 'Save SVG'));
-  assert.match(vector.bytes.toString(), /^<svg.*>iterations = 4<.*>Bench</s);
+  assert.match(vector.bytes.toString(), /^<svg.*>One pass<.*>iterations = 4<.*>Bench</s);
   const raster = await downloaded(page, () => press(page, 'Save PNG'));
   assert.equal(raster.name, 'comparison.png');
   assert.deepEqual([raster.bytes.toString('latin1', 1, 4), raster.bytes.readUInt32BE(16)], ['PNG', 3.5 * 600]);

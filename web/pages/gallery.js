@@ -10,7 +10,18 @@ import { button } from '../ui/controls.js';
 import { pageHeader } from '../ui/parts.js';
 
 /** Headings for the folders of examples/, in the gallery's order. Any other folder follows, under its own name. */
-const GROUPS = new Map([['basics', ['Basics', 'Codes, modulations and channels, one idea at a time.']]]);
+const GROUPS = new Map([
+  ['basics', ['Basics', 'Codes, modulations and channels, one idea at a time.']],
+  ['lmmse-pic', ['LMMSE-PIC under transmitter noise', 'After Dai, Zou, Sun and Wang.']],
+  ['multi-user', ['Multi-user MIMO in LTE', 'After Ghaffar and Knopp.']],
+  ['joint-sdr', ['The joint SDR receiver', 'After Wang.']],
+  [
+    'pulses',
+    ['OFDM pulses under frequency offset', 'After Zabala-Blanco, Campuzano, Azurdia-Meza and Montejo-Sánchez.'],
+  ],
+  ['precoding', ['Limited-feedback precoding against ICI', 'After Fu, Tellambura and Krzymień.']],
+  ['nr', ['5G NR', 'Its codes, modulation and coding schemes, HARQ and pilots.']],
+]);
 const FIRST_EXAMPLE = 'basics/lte-turbo';
 
 /**
@@ -45,7 +56,7 @@ function groupSection(group, examples) {
   members.sort((a, b) => Number(b.id === FIRST_EXAMPLE) - Number(a.id === FIRST_EXAMPLE));
   const heading = h('div', {}, h('h2', {}, title), h('p', { class: 'muted' }, about));
   const cards = h('div', { class: 'cards' }, members.map(card));
-  return members.length > 0 && h('section', { class: 'stack gallery-group' }, heading, cards);
+  return members.length > 0 && h('section', { class: 'gallery-group' }, heading, cards);
 }
 
 /** @type {Page} */

@@ -17,7 +17,7 @@ import { curveStyle } from './style.js';
 /** A curve with more points than this is a plain line: its markers would hide it. */
 const MOST_MARKERS = 60;
 /** Formulas give rates such as 1e-200, which would flatten everything else. */
-const LOWEST_FORMULA_RATE = 1e-12;
+const MOST_DECADES = 12;
 
 /**
  * The points of a curve that can be drawn on these axes, from left to right.
@@ -111,21 +111,37 @@ function curveTraces({ curve, index, marks }, axes, look) {
 }
 
 /**
+ * Whole decades around the values, so that the axis holds still while they are refined and a long bar does not
+ * stretch it. Undefined if the values span too little for that.
+ * @param {number[]} values
+ */
+function decadeRange(values) {
+  if (values.length === 0) return [-4, 0];
+  const exponents = values.map(Math.log10);
+  const highest = exponents.reduce((a, b) => Math.max(a, b));
+  const lowest = exponents.reduce((a, b) => Math.min(a, b));
+  if (highest - lowest < 1) return undefined;
+  const top = Math.ceil(highest);
+  const bottom = Math.max(Math.floor(lowest - 0.1), top - MOST_DECADES);
+  return [bottom, top + 0.025 * (top - bottom)];
+}
+
+/**
  * @param {number[]} values
  * @param {number[] | undefined} limits
  * @param {Look} look
  */
 function logAxis(values, limits, look) {
-  const lowest = values.reduce((a, b) => Math.min(a, b), 1);
-  const highest = values.reduce((a, b) => Math.max(a, b), 0);
-  const cut = lowest < LOWEST_FORMULA_RATE && highest > 100 * LOWEST_FORMULA_RATE;
-  const range = limits ?? (cut ? [LOWEST_FORMULA_RATE, 3 * highest] : undefined);
-  const decades = Math.log10(range ? range[1] / range[0] : highest / lowest);
+  const range = limits?.map(Math.log10) ?? decadeRange(values);
+  const decades = range ? range[1] - range[0] : 0;
   return {
     type: 'log',
-    ...(range ? { range: range.map(Math.log10) } : { autorange: true }),
-    ...(decades >= 1.5 ? { dtick: Math.ceil(decades / 12) } : { minorloglabels: 'complete' }),
-    minor: { showgrid: decades >= 1.5 && decades <= 12, dtick: 'D1', gridcolor: look.minorGrid },
+    ...(range ? { range } : { autorange: true }),
+    // Plotly sets powers of ten a quarter larger than other labels.
+    ...(decades >= 1.5
+      ? { dtick: Math.ceil(decades / 13), tickfont: { size: look.fontSize / 1.2 } }
+      : { minorloglabels: 'complete' }),
+    minor: { showgrid: decades >= 1.5 && decades <= 13, dtick: 'D1', gridcolor: look.minorGrid },
   };
 }
 

@@ -12,7 +12,7 @@ import { marksOf } from './curves.js';
 import { openImageDialog } from './image.js';
 import { loadPlotly } from './plotly.js';
 import { drawScene, sceneOf } from './scene.js';
-import { PRINT, screenLook, swatch } from './style.js';
+import { screenLook, swatch } from './style.js';
 import { createTheory } from './theory.js';
 import { toolbarControls } from './toolbar.js';
 import { readView, rememberView } from './view.js';
@@ -58,7 +58,8 @@ function footnote({ content, view, axes, heatMap }) {
   const marks = content.curves.map((curve) => marksOf(curve, axes));
   const all = marks.flat();
   if (all.length === 0) return 'No point has a value for these axes yet.';
-  if (heatMap) return all.some((mark) => mark.bound) ? 'A cell marked < had no errors, and shows an upper bound.' : '';
+  if (heatMap)
+    return all.some((mark) => mark.bound) ? 'A grey cell had no errors, so its rate has only an upper bound.' : '';
   const misfits = content.curves.filter(
     (curve, index) => marks[index].length === 0 && curve.points.some((point) => (point.state ?? 'done') === 'done'),
   );
@@ -133,7 +134,7 @@ export async function createFigure({ query, signal }, onChange) {
       addTheory();
     },
     /** @param {string} name */
-    saveImage: (name) => openImageDialog(plotly, drawScene(scene, PRINT), name),
+    saveImage: (name) => openImageDialog(plotly, scene, name),
   };
 }
 

@@ -11,6 +11,7 @@ import { plain } from './plotly.js';
 
 /** @typedef {{ at: Map<string, string>, point: Point }} Cell */
 /** @typedef {{ key: string, values: string[] }} Dimension */
+/** @typedef {{ level: number, bound: boolean, text: string, hover: string }} Tile */
 
 /** Stands for the spec's own `curves`, which the grid multiplies. No path in a link has this name. */
 export const CURVE_DIMENSION = 'curve';
@@ -65,46 +66,64 @@ function decadeTicks(exponents) {
 }
 
 /**
+ * @param {Point | undefined} point
+ * @param {string[]} place lines that say where it lies
+ * @param {{ metric: Metric, log: boolean }} axes
+ * @returns {Tile | null}
+ */
+function tileOf(point, place, { metric, log }) {
+  const read = point && reading(point, metric);
+  if (!read || (log && read.value <= 0)) return null;
+  const text = `${read.bound ? '< ' : ''}${metric.format(read.value)}`;
+  const lines = [...place, `${metric.title}: ${text}`];
+  if (read.limits) lines.push(`95% interval: ${interval(read.limits, metric.format)}`);
+  const level = log ? Math.log10(read.value) : read.value;
+  return { level, bound: read.bound, text: plain(text), hover: lines.map(plain).join('<br>') };
+}
+
+/**
+ * @param {(Tile | null)[][]} all
+ * @param {boolean} bounds whether to draw the upper bounds, or the values
+ */
+function layer(all, bounds) {
+  const rows = all.map((row) => row.map((tile) => (tile?.bound === bounds ? tile : null)));
+  return {
+    type: 'heatmap',
+    z: rows.map((row) => row.map((tile) => tile?.level ?? null)),
+    text: rows.map((row) => row.map((tile) => tile?.text ?? '')),
+    hovertext: rows.map((row) => row.map((tile) => tile?.hover ?? '')),
+    hoverinfo: 'text',
+    hoverongaps: false,
+    texttemplate: rows[0].length <= 16 && rows.flat().length <= MOST_ANNOTATED_CELLS ? '%{text}' : '',
+    // Without gaps plotly scales the image by a style attribute, which the security policy would refuse.
+    xgap: 1,
+    ygap: 1,
+  };
+}
+
+/**
+ * A bound is grey: its own colour would make a cell without errors look worse than its neighbours.
  * @param {Cell[]} cells those of one slice
  * @param {{ across: Dimension, up: Dimension, metric: Metric, log: boolean }} axes
  * @param {Look} look
  * @returns {Drawing}
  */
-export function drawHeatMap(cells, { across, up, metric, log }, look) {
+export function drawHeatMap(cells, axes, look) {
+  const { across, up, metric, log } = axes;
   const found = new Map(cells.map(({ at, point }) => [`${at.get(across.key)}\n${at.get(up.key)}`, point]));
-  const rows = up.values.map((y) =>
-    across.values.map((x) => {
-      const point = found.get(`${x}\n${y}`);
-      const read = point && reading(point, metric);
-      if (!read || (log && read.value <= 0)) return { z: null, text: '', hover: '' };
-      const text = `${read.bound ? '< ' : ''}${metric.format(read.value)}`;
-      const lines = [`${axisTitle(across.key)}: ${x}`, `${axisTitle(up.key)}: ${y}`, `${metric.title}: ${text}`];
-      if (read.limits) lines.push(`95% interval: ${interval(read.limits, metric.format)}`);
-      return { z: log ? Math.log10(read.value) : read.value, text: plain(text), hover: lines.map(plain).join('<br>') };
-    }),
-  );
-  const levels = rows.flat().flatMap(({ z }) => z ?? []);
+  /** @type {(x: string, y: string) => string[]} */
+  const place = (x, y) => [`${axisTitle(across.key)}: ${x}`, `${axisTitle(up.key)}: ${y}`];
+  const rows = up.values.map((y) => across.values.map((x) => tileOf(found.get(`${x}\n${y}`), place(x, y), axes)));
+  const levels = rows.flat().flatMap((tile) => (tile && !tile.bound ? tile.level : []));
   const decades = log && levels.length > 0 ? decadeTicks(levels) : undefined;
-  const heatMap = {
-    type: 'heatmap',
-    z: rows.map((row) => row.map(({ z }) => z)),
-    text: rows.map((row) => row.map(({ text }) => text)),
-    hovertext: rows.map((row) => row.map(({ hover }) => hover)),
-    hoverinfo: 'text',
-    hoverongaps: false,
-    texttemplate: across.values.length <= 16 && rows.flat().length <= MOST_ANNOTATED_CELLS ? '%{text}' : '',
-    colorscale: 'Viridis',
-    // Without gaps plotly scales the image by a style attribute, which the security policy would refuse.
-    xgap: 1,
-    ygap: 1,
-    ...decades?.range,
-    colorbar: {
-      title: { text: plain(metric.title), side: 'right' },
-      thickness: 12,
-      outlinewidth: 0,
-      ...decades?.ticks,
-    },
+  const title = { text: plain(metric.title), side: 'right' };
+  const colorbar = { title, thickness: 12, outlinewidth: 0, ticks: 'outside', ticklen: 3, ...decades?.ticks };
+  const grey = { showscale: false, colorscale: [0, 1].map((end) => [end, look.grid]), textfont: { color: look.ink } };
+  return {
+    data: [
+      { ...layer(rows, false), colorscale: 'Viridis', colorbar, ...decades?.range },
+      ...(rows.flat().some((tile) => tile?.bound) ? [{ ...layer(rows, true), ...grey }] : []),
+    ],
+    layout: { ...baseLayout(look), xaxis: categoryAxis(across, look), yaxis: categoryAxis(up, look) },
   };
-  const layout = { ...baseLayout(look), xaxis: categoryAxis(across, look), yaxis: categoryAxis(up, look) };
-  return { data: [heatMap], layout };
 }

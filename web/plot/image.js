@@ -2,12 +2,16 @@
 
 /** @import { Drawing, Plotly } from '../types.js' */
 /** @import { Option } from '../ui/controls.js' */
+/** @import { Scene } from './scene.js' */
 
 import { h } from '../dom.js';
 import { fileName } from '../format.js';
+import { oneAtATime } from '../poll.js';
 import { button, choice } from '../ui/controls.js';
 import { openDialog } from '../ui/dialog.js';
 import { download } from '../ui/download.js';
+import { drawScene } from './scene.js';
+import { PRINT, swatch } from './style.js';
 
 const PIXELS_PER_INCH = 96;
 const PNG_DOTS_PER_INCH = 600;
@@ -58,47 +62,64 @@ function page(drawing, { inches, legend }) {
 }
 
 /**
+ * @param {Scene} scene
+ * @param {string[]} labels changed in place
+ * @param {() => void} onChange
+ */
+function labelInputs({ view }, labels, onChange) {
+  const inputs = labels.map((label, index) => {
+    const input = h('input', { value: label, 'aria-label': `Legend entry ${index + 1}` });
+    input.addEventListener('input', () => {
+      labels[index] = input.value;
+      onChange();
+    });
+    return !view.hidden.includes(index) && h('div', { class: 'control' }, swatch(index), input);
+  });
+  return h('div', { class: 'columns picks' }, inputs);
+}
+
+/**
  * @param {Plotly} plotly
- * @param {Drawing} drawing
+ * @param {Scene} scene
  * @param {string} name
  */
-export function openImageDialog(plotly, drawing, name) {
-  const entries = legendEntries(drawing).length;
-  const falls = drawing.layout.yaxis.type === 'log';
-  const settings = { inches: '5', legend: falls && entries <= MOST_ENTRIES_INSIDE ? 'Bottom left' : 'Above' };
+export function openImageDialog(plotly, scene, name) {
+  const labels = scene.content.curves.map((curve) => curve.label);
+  const draw = () => {
+    const curves = scene.content.curves.map((curve, index) => ({ ...curve, label: labels[index] }));
+    return drawScene({ ...scene, content: { ...scene.content, curves } }, PRINT);
+  };
+  const entries = legendEntries(draw()).length;
+  const settings = { inches: '5', legend: scene.axes.log && entries <= MOST_ENTRIES_INSIDE ? 'Bottom left' : 'Above' };
   const preview = h('img', { alt: 'The figure as it will be saved' });
 
   /** @param {'svg' | 'png'} format */
   function render(format) {
-    const { figure, size } = page(drawing, settings);
+    const { figure, size } = page(draw(), settings);
     const scale = format === 'png' ? PNG_DOTS_PER_INCH / PIXELS_PER_INCH : 1;
     return plotly.toImage(figure, { ...size, format, scale });
   }
 
+  const show = oneAtATime(async () => preview.setAttribute('src', await render('svg')));
   /** @param {Partial<typeof settings>} changes */
-  async function show(changes) {
+  const change = (changes) => {
     Object.assign(settings, changes);
-    preview.src = await render('svg');
-  }
-
+    show();
+  };
   /** @param {'svg' | 'png'} format */
   const save = async (format) => download(fileName(name, format), await render(format));
   const places = Object.keys(LEGENDS).map((place) => /** @type {Option} */ ([place, place]));
   const tools = [
-    choice('Width', WIDTHS, settings.inches, (inches) => show({ inches })),
-    entries > 0 && choice('Legend', places, settings.legend, (legend) => show({ legend })),
+    choice('Width', WIDTHS, settings.inches, (inches) => change({ inches })),
+    entries > 0 && choice('Legend', places, settings.legend, (legend) => change({ legend })),
   ];
+  const savers = [button('Save PNG', () => save('png')), button('Save SVG', () => save('svg'), { class: 'primary' })];
   const dialog = openDialog('Figure for a paper', (close) => [
     h('div', { class: 'toolbar' }, tools),
     h('div', { class: 'preview' }, preview),
-    h(
-      'div',
-      { class: 'actions' },
-      button('Close', close),
-      button('Save PNG', () => save('png')),
-      button('Save SVG', () => save('svg'), { class: 'primary' }),
-    ),
+    entries > 0 && labelInputs(scene, labels, show),
+    h('div', { class: 'actions' }, button('Close', close), savers),
   ]);
   dialog.classList.add('wide');
-  return show({});
+  return show();
 }

@@ -10,7 +10,11 @@ import { plain } from './plotly.js';
  */
 export function axisLayout(title, look) {
   return {
-    title: { text: plain(title).replace('Eb/N0', 'E<sub>b</sub>/N<sub>0</sub>'), standoff: 8 },
+    title: {
+      text: plain(title).replace('Eb/N0', 'E<sub>b</sub>/N<sub>0</sub>'),
+      standoff: 8,
+      font: { size: look.fontSize + 1 },
+    },
     automargin: true,
     showline: true,
     mirror: true,

@@ -13,7 +13,7 @@ import { curvePicker } from './counts.js';
 /** @typedef {{ role: string, title: string, details?: string[], side?: 'air' | 'receiving' }} Block */
 
 /** A code's parameters that belong in the decoder's block. */
-const DECODING = /^(decoder|iterations|list_size|schedule|scale|offset|early_stop|arithmetic|extrinsic_scale)\b/;
+const DECODING = /^(decoder|iterations|list_size|schedule|scale|offset|early_stop|arithmetic|\w*extrinsic_scale)\b/;
 /** Shown even at their defaults. */
 const TELLING = ['iterations', 'list_size', 'subcarriers', 'max_transmissions'];
 
