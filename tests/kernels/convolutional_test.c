@@ -60,7 +60,7 @@ static double posterior_of(const Search *search, const double *costs, size_t bit
         double *sum = &probability[bit_of(search, message, bit)];
         *sum = exact ? *sum + exp(-costs[message]) : fmax(*sum, exp(-costs[message]));
     }
-    return fmin(log(probability[0] / probability[1]), 1e6);
+    return log(probability[0] / probability[1]);
 }
 
 /* 802.11's code answers a single 1 with its two generators, interlaced. */
@@ -125,7 +125,7 @@ static void check_bcjr(const Search *search, bool exact)
         find_costs(search, lane, costs);
         for (size_t bit = 0; bit < search->bits; bit++) {
             double expected = posterior_of(search, costs, bit, exact);
-            assert_near(extrinsic[bit][lane], expected - (expected < 1e6 ? search->llr[bit][lane] : 0), 1e-3);
+            assert_near(extrinsic[bit][lane], isinf(expected) ? CERTAIN_LLR : expected - search->llr[bit][lane], 1e-3);
         }
         for (size_t bit = 0; bit < K; bit++) {
             double expected = posterior_of(search, costs, search->bits + bit, exact);

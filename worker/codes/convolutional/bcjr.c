@@ -1,6 +1,6 @@
 #include "worker/codes/convolutional/bcjr.h"
 
-#include "worker/chain/stage.h"
+#include "worker/chain/plan.h"
 #include "worker/codes/jacobian.h"
 
 #include <string.h>
@@ -94,6 +94,13 @@ static Lanes posterior(const Bcjr *bcjr, size_t bit)
     return cost[1] - cost[0];
 }
 
+/* Near the ends, an output of a short generator is 0 in every codeword. An infinite LLR would swamp a detector's sums.
+ */
+KERNEL Lanes bounded(Lanes llr)
+{
+    return lanes_select(llr < IMPOSSIBLE / 2, llr, splat(CERTAIN_LLR));
+}
+
 /* Leaves the costs at the start in the first checkpoint, and those at the end in `beta`. */
 static void find_boundaries(Bcjr *bcjr, const Lanes *llr)
 {
@@ -134,8 +141,7 @@ void bcjr_decode(Bcjr *bcjr, const Lanes *llr, uint32_t *ones, Lanes *extrinsic)
             step_backward(bcjr, llr, step, bcjr->alpha + i * states);
             if (step < trellis->k)
                 ones[step] = mask_bits(posterior(bcjr, outputs) < 0);
-            /* The limit is for a bit of the tail that is 0 in every codeword. */
             for (size_t output = 0, bit = step * outputs; extrinsic && output < outputs; output++, bit++)
-                extrinsic[bit] = lanes_clamp(posterior(bcjr, output) - llr[bit], -LLR_LIMIT, LLR_LIMIT);
+                extrinsic[bit] = bounded(posterior(bcjr, output) - llr[bit]);
         }
 }

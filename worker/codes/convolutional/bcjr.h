@@ -6,6 +6,9 @@
 #include "worker/chain/arena.h"
 #include "worker/codes/convolutional/trellis.h"
 
+/* The soft output for a bit that the code fixes at 0. */
+#define CERTAIN_LLR 100
+
 typedef struct Bcjr Bcjr;
 
 double bcjr_bytes(const Trellis *trellis);
