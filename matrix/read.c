@@ -18,11 +18,15 @@ static bool has_negative_number(Lines lines)
     return false;
 }
 
+/* A matrix has at least two columns, and their number comes first or second. */
 static bool starts_with_size(Lines lines)
 {
     Span field;
-    long value;
-    return lines_take_field(&lines, &field) && lines_integer(&lines, field, &value, NULL) && value > 1;
+    long value = 1;
+    for (size_t i = 0; i < 2 && value == 1; i++)
+        if (!lines_take_field(&lines, &field) || !lines_integer(&lines, field, &value, NULL))
+            return false;
+    return value > 1;
 }
 
 static bool name_format(Error *error, const char *format)
