@@ -1,12 +1,14 @@
 #include "server/http/jobs.h"
 
+#include "common/clock.h"
 #include "server/http/reply.h"
 
+#include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/queue.h>
 
-enum { JOBS_PER_CALLER = 256 };
+enum { JOBS_PER_CALLER = 256, LONG_JOB_MS = 20 };
 
 /* Together, the four threads of libuv's pool. One password at a time also bounds Argon2's memory. */
 static const unsigned lane_threads[JOB_LANES] = {[LANE_PASSWORDS] = 1, [LANE_DOCUMENTS] = 2, [LANE_BULK] = 1};
@@ -66,7 +68,11 @@ static void refuse(Request *request, unsigned status, const char *detail)
 static void run_job(uv_work_t *work)
 {
     Job *job = work->data;
+    double started = clock_seconds(CLOCK_THREAD_CPUTIME_ID);
     job->class->run(job->state);
+    /* A long job has built large trees out of small blocks, which glibc would otherwise keep. */
+    if (clock_seconds(CLOCK_THREAD_CPUTIME_ID) - started > LONG_JOB_MS / 1000.0)
+        malloc_trim(0);
 }
 
 static void finish_job(uv_work_t *work, int status);

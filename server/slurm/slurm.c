@@ -62,7 +62,7 @@ static void on_submitted(void *context, const char *output, const Error *failure
         return;
     }
     slurm->jobs += slurm->submitting;
-    log_write(slurm->log, LEVEL_INFO, "Slurm: submitted job %.*s with %u workers", (int)strcspn(output, ";\n"), output,
+    log_write(slurm->log, LEVEL_INFO, "Slurm: submitted job %.*s (workers: %u)", (int)strcspn(output, ";\n"), output,
               slurm->submitting);
     rest(slurm);
 }

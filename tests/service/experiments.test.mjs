@@ -142,7 +142,7 @@ test('answers and exports mix simulated and imported curves', async (t) => {
     [{ curves: [{ experiment: id, curve: -1 }] }, 400, /whole number/],
     [{ curves: [{ experiment: id, import: id }] }, 400, /either/],
     [{ curves: [] }, 422, /from 1 to 200/],
-    [{ curves, reference: 2 }, 422, /reference/],
+    [{ curves, reference: 2 }, 422, /no curve 2 to compare with/],
     [{ curves, target: 1 }, 422, /between 0 and 1/],
   ]) {
     const reply = await lab.request('POST', '/answers', { target: 0.1, ...body });

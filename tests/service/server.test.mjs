@@ -25,11 +25,14 @@ test('bad flags are refused with the remedy', async () => {
   }
 });
 
-test('the manual page names every flag of --help', async () => {
-  for (const program of ['waterfall-server', 'waterfall-worker']) {
-    const flags = (await runProgram(program, ['--help'])).stdout.match(/(?<=^  |^  --help, )--[a-z-]+/gm);
+test('the manual pages name the flags and the commands that --help does', async () => {
+  const flags = [/(?<=^ {2}|^ {2}--help, )--[a-z-]+/gm, /(?<=^\.BI? )--[a-z-]+/gm];
+  const commands = [/(?<=^ {2})[a-z-]+( [a-z-]+)?/gm, /(?<=^\.BI? ")[a-z -]+(?=")/gm];
+  const programs = { 'waterfall-server': flags, 'waterfall-worker': flags, waterfall: commands };
+  for (const [program, [inHelp, inPage]] of Object.entries(programs)) {
+    const help = (await runProgram(program, ['--help'])).stdout;
     const page = readFileSync(new URL(`../../packaging/man/${program}.1`, import.meta.url), 'utf8');
-    assert.deepEqual(new Set(page.replaceAll('\\-', '-').match(/(?<=^\.BI? )--[a-z-]+/gm)), new Set(flags));
+    assert.deepEqual(page.replaceAll('\\-', '-').match(inPage).sort(), help.match(inHelp).sort());
   }
 });
 
