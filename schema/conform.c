@@ -276,8 +276,6 @@ static cJSON *conform_untyped(Conformer *conformer, const cJSON *family, const c
         const cJSON *rule = schema_any_property(family, item->string);
         if (rule && means_absent(conformer, rule, item))
             continue;
-        if (cJSON_GetArraySize(result) == FAULTS_KEPT)
-            break;
         result = json_finish(result, json_set(result, item->string, conform_spelling(rule, item)));
     }
     return allocated(conformer, place, result);

@@ -1,6 +1,7 @@
 #include "schema/draft.h"
 
 #include "common/json.h"
+#include "schema/bulk.h"
 #include "schema/conform.h"
 #include "schema/grid.h"
 #include "schema/patch.h"
@@ -110,7 +111,7 @@ static void read_sweep(Draft *draft, Sweep *sweep, cJSON *json, const char *poin
     draft->has_lost_parts = true;
 }
 
-static bool read_entry(Draft *draft, Entry *entry, cJSON *json, int index)
+static void read_entry(Draft *draft, Entry *entry, cJSON *json, int index)
 {
     *entry = (Entry){.index = index, .json = json, .patch = json_get(json, "link")};
     if (json_get(json, "sweep")) {
@@ -123,8 +124,6 @@ static bool read_entry(Draft *draft, Entry *entry, cJSON *json, int index)
     }
     if (json && !cJSON_IsObject(json))
         draft->has_lost_parts = true;
-    entry->merged = cJSON_Duplicate(draft->base, true);
-    return (entry->merged && patch_apply(entry->merged, entry->patch)) || out_of_memory(draft);
 }
 
 static bool read_entries(Draft *draft)
@@ -137,8 +136,7 @@ static bool read_entries(Draft *draft)
         return out_of_memory(draft);
     for (cJSON *json = curves ? curves->child : NULL; draft->entry_count < count; json = json ? json->next : NULL) {
         size_t index = draft->entry_count++;
-        if (!read_entry(draft, &draft->entries[index], json, curves ? (int)index : -1))
-            return false;
+        read_entry(draft, &draft->entries[index], json, curves ? (int)index : -1);
     }
     return true;
 }
@@ -157,7 +155,7 @@ static bool is_within_limits(Draft *draft)
         return faults_add(&draft->faults, json_get(draft->document, "sweep") ? "/sweep" : "/curves",
                           "The %.0f curves have %.0f points together, and the limit is %d. Split the experiment.",
                           curves, points, SPEC_MAX_POINTS);
-    return true;
+    return bulk_check_links(draft->document, draft->grid, &draft->faults);
 }
 
 static char *make_label(const Draft *draft, const Entry *entry, const cJSON *cell)
@@ -185,6 +183,14 @@ static void warn_of_equal_label(Draft *draft, const DraftCurve *curve)
     }
 }
 
+static bool merge_links(Draft *draft)
+{
+    for (Entry *entry = draft->entries; entry < draft->entries + draft->entry_count; entry++)
+        if (!(entry->merged = cJSON_Duplicate(draft->base, true)) || !patch_apply(entry->merged, entry->patch))
+            return out_of_memory(draft);
+    return true;
+}
+
 static bool make_curves(Draft *draft)
 {
     size_t cells = (size_t)grid_cell_count(draft->grid), count = cells * draft->entry_count;
@@ -205,6 +211,8 @@ static bool make_curves(Draft *draft)
 void spec_draft_read(Draft *draft, const cJSON *document)
 {
     *draft = (Draft){0};
+    if (!bulk_check_keys(document, &draft->faults))
+        return;
     Conformer conformer = {.faults = &draft->faults};
     draft->document = conform(&conformer, schema_root(), document, "", "A spec");
     if (!cJSON_IsObject(draft->document) || draft->faults.errors >= FAULTS_KEPT)
@@ -219,7 +227,7 @@ void spec_draft_read(Draft *draft, const cJSON *document)
     read_grid(draft);
     if (json_get(draft->document, "sweep"))
         read_sweep(draft, &draft->sweep, json_get(draft->document, "sweep"), "/sweep");
-    if (read_entries(draft) && is_within_limits(draft))
+    if (read_entries(draft) && is_within_limits(draft) && merge_links(draft))
         make_curves(draft);
 }
 

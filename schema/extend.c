@@ -3,6 +3,7 @@
 
 #include "common/json.h"
 #include "common/text.h"
+#include "schema/bulk.h"
 #include "schema/conform.h"
 #include "schema/draft.h"
 #include "schema/patch.h"
@@ -19,7 +20,7 @@ static void check_keys(const cJSON *object, const char *pointer, const char *con
         faults_add(faults, pointer, "This must be an object. %s", remedy);
         return;
     }
-    for (const cJSON *item = object->child; item && faults->errors < FAULTS_KEPT; item = item->next) {
+    for (const cJSON *item = object->child; item; item = item->next) {
         Nearest nearest = {.wanted = item->string};
         for (const char *const *key = allowed; *key; key++)
             nearest_offer(&nearest, *key);
@@ -174,7 +175,7 @@ Spec *spec_extend(const char *resolved, size_t resolved_length, const void *body
     cJSON *changes = spec_parse(body, body_length, &found), *document = json_parse(resolved, resolved_length, &error);
     if (!document)
         faults_add(&found, "", "The stored spec is damaged. %s", error.message);
-    if (!found.errors)
+    if (!found.errors && bulk_check_keys(changes, &found))
         extend_document(document, changes, &found);
     Spec *spec = found.errors ? NULL : spec_resolve(document, matrices, &of_spec);
     if (of_spec.count)

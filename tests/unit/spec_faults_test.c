@@ -136,12 +136,31 @@ static void bytes_that_are_no_spec_are_refused(void **state)
     faults_free(&faults);
 }
 
+static void sheer_bulk_is_refused_at_once(void **state)
+{
+    (void)state;
+    cJSON *document = test_json("{" SOUND ", 'curves': []}");
+    assert_true(json_set_at(document, "link.channel.powers", cJSON_CreateIntArray((int[2001]){0}, 2001)));
+    for (int i = 0; i < SPEC_MAX_CURVES; i++)
+        json_push(json_get(document, "curves"), cJSON_CreateObject());
+    Faults faults = {0};
+    assert_null(spec_resolve(document, NULL, &faults));
+    assert_fault(&faults, "/link", "the limit is 400000");
+    for (int i = 0; i <= 200; i++)
+        json_set_flag(json_at(document, "curves.1"), json_format_number(i, (char[JSON_NUMBER_SIZE]){0}), true);
+    assert_null(spec_resolve(document, NULL, &faults));
+    assert_fault(&faults, "/curves/1", "201 keys");
+    faults_free(&faults);
+    cJSON_Delete(document);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_bad_spec_gets_exactly_its_faults),
         cmocka_unit_test(a_bad_extension_gets_exactly_its_faults),
         cmocka_unit_test(bytes_that_are_no_spec_are_refused),
+        cmocka_unit_test(sheer_bulk_is_refused_at_once),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,0 +1,65 @@
+#include "schema/bulk.h"
+
+#include "common/json.h"
+#include "schema/grid.h"
+
+#include <string.h>
+
+/* `pointer` leads to `value`. */
+static bool check_keys(const cJSON *value, Buffer *pointer, Faults *faults)
+{
+    if (cJSON_IsObject(value) && cJSON_GetArraySize(value) > BULK_MAX_KEYS)
+        return faults_add(faults, buffer_text(pointer), "This object has %d keys, and the limit is %d.",
+                          cJSON_GetArraySize(value), BULK_MAX_KEYS);
+    size_t length = pointer->length, index = 0;
+    bool within = true;
+    for (const cJSON *item = value->child; item && within; item = item->next, index++) {
+        if (!item->child)
+            continue;
+        if (cJSON_IsObject(value))
+            json_pointer_append(pointer, item->string);
+        else
+            buffer_printf(pointer, "/%zu", index);
+        within = check_keys(item, pointer, faults);
+        pointer->length = length;
+    }
+    return within;
+}
+
+bool bulk_check_keys(const cJSON *document, Faults *faults)
+{
+    Buffer pointer = {0};
+    bool within = check_keys(document, &pointer, faults);
+    buffer_free(&pointer);
+    return within;
+}
+
+/* A long text counts as the values that would take as much memory. */
+static double count_values(const cJSON *value)
+{
+    if (!value)
+        return 0;
+    size_t bytes = (value->string ? strlen(value->string) : 0) + (value->valuestring ? strlen(value->valuestring) : 0);
+    size_t extra = bytes / sizeof *value;
+    double count = 1 + (double)extra;
+    const cJSON *item;
+    cJSON_ArrayForEach(item, value)
+        count += count_values(item);
+    return count;
+}
+
+bool bulk_check_links(const cJSON *document, const cJSON *grid, Faults *faults)
+{
+    const cJSON *item, *curves = json_get(document, "curves");
+    double shared = count_values(json_get(document, "link"));
+    cJSON_ArrayForEach(item, grid)
+        shared += count_values(item) / cJSON_GetArraySize(item);
+    double values = curves ? 0 : shared;
+    cJSON_ArrayForEach(item, curves)
+        values += shared + count_values(json_get(item, "link"));
+    values *= grid_cell_count(grid);
+    return values <= BULK_MAX_VALUES ||
+           faults_add(faults, "/link",
+                      "The links of all curves hold %.0f values together, and the limit is %d. Split the experiment.",
+                      values, BULK_MAX_VALUES);
+}
