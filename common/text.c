@@ -190,19 +190,34 @@ void text_append_printable(Buffer *buffer, const char *text)
     }
 }
 
-/* Lower case without ASCII punctuation. A name that does not fit gives "", which matches nothing. */
+/* East Asian keyboards type ASCII in full width, and word processors change hyphens and spaces. */
+static uint32_t plain_form(uint32_t character)
+{
+    if (character >= 0xFF01 && character <= 0xFF5E)
+        character -= 0xFF01 - '!';
+    if (character == 0xA0 || (character >= 0x2000 && character <= 0x2015) || character == 0x2212)
+        return ' ';
+    return character >= 'A' && character <= 'Z' ? character - 'A' + 'a' : character;
+}
+
+/* Lower case without punctuation. A name that does not fit gives "", which matches nothing. */
 static size_t fold_name(const char *name, char folded[NAME_LIMIT])
 {
     size_t length = 0;
-    for (; *name; name++) {
-        unsigned char c = *name >= 'A' && *name <= 'Z' ? *name - 'A' + 'a' : *name;
-        if (c < 0x80 && !(c >= 'a' && c <= 'z') && !(c >= '0' && c <= '9'))
-            continue;
-        if (length == NAME_LIMIT - 1) {
+    for (size_t step; *name; name += step) {
+        uint32_t c;
+        step = text_character(name, name + strnlen(name, 4), &c);
+        if (!step || length + step >= NAME_LIMIT) {
             length = 0;
             break;
         }
-        folded[length++] = (char)c;
+        c = plain_form(c);
+        if (c >= 0x80) {
+            memcpy(folded + length, name, step);
+            length += step;
+        } else if ((c >= 'a' && c <= 'z') || (c >= '0' && c <= '9')) {
+            folded[length++] = (char)c;
+        }
     }
     folded[length] = '\0';
     return length;

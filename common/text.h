@@ -30,7 +30,7 @@ bool text_is_control(uint32_t character);
  * not UTF-8 become escapes such as \x1b. */
 void text_append_printable(Buffer *buffer, const char *text);
 
-/* Whether two names are equal but for case and ASCII punctuation, as "16-QAM" and "16qam" are. */
+/* Whether two names are equal but for case, width and punctuation, as "16-QAM" and "16qam" are. */
 bool text_same_name(const char *a, const char *b);
 
 /* The search for what a misspelt name was meant to be. Start from `Nearest nearest = {.wanted = name}`. */

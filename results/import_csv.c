@@ -3,6 +3,7 @@
 #include "results/import_rows.h"
 
 #include "common/json.h"
+#include "common/text.h"
 #include "results/spreadsheet.h"
 #include "schema/spec.h"
 
@@ -208,11 +209,21 @@ static char find_decimal_mark(const Sheet *sheet)
     return mark;
 }
 
+static bool is_summary(const Record *record)
+{
+    static const char *const words[] = {"total", "totals", "grand total", "sum", "mean", "average"};
+    bool is_last = !record->next[strspn(record->next, ";,|\t\n ")];
+    for (size_t i = 0; is_last && i < COUNT_OF(words); i++)
+        if (text_same_name(record_cell(record, 0), words[i]))
+            return true;
+    return false;
+}
+
 /* A row of units, a repeated header or a note has a number in none of the columns that matter. */
 static bool is_remark(const Sheet *sheet)
 {
     const Record *record = &sheet->record;
-    if (*record_cell(record, 0) == '#' && sheet->series[0].columns[QUANTITY_LABEL] != 0)
+    if ((*record_cell(record, 0) == '#' && sheet->series[0].columns[QUANTITY_LABEL] != 0) || is_summary(record))
         return true;
     for (const Series *series = sheet->series; series < sheet->series + sheet->series_count; series++)
         for (Quantity quantity = 0; quantity < NUMERIC_QUANTITIES; quantity++)

@@ -30,7 +30,7 @@ static void a_table_is_the_same_however_it_was_saved(void **state)
 {
     (void)state;
     static const char *const files[] = {
-        "ebn0_db,frames,ber\n-0.5,2000,0.025\n1,1234000,1.5e-5\n",
+        "ebn0_db,frames,ber\n-0.5,2000,0.025\n1,1234000,1.5e-5\nTotal,1236000,\n",
         "\xEF\xBB\xBF"
         "BER over SNR;;\r\n;;\r\nEb/N0 (dB);Frames;BER;\r\n-0,5;2.000;2,50E-02;\r\n;;\r\n1;1.234.000;1,50E-05;\r\n",
         "sep=;\n\"Eb/N0 [dB]\";\"Frames\";\"Bit error rate\"\ndB;;\n\"\u22120,5\";\"2\u00A0000\";\"2,5 %\"\n"

@@ -103,6 +103,7 @@ static void slips_lead_to_the_name_that_was_meant(void **state)
     for (size_t i = 0; i < COUNT_OF(pairs); i++)
         assert_string_equal(nearest_key(pairs[i][0]), pairs[i][1]);
     assert_true(text_same_name("16-QAM", "16qam"));
+    assert_true(text_same_name("\uFF11\uFF16\u2011QAM", "16qam"));
     assert_false(text_same_name("-", "_"));
 }
 
