@@ -146,8 +146,8 @@ static void announce(Service *service)
                   "%s is open to the network without TLS, so passwords and tokens travel in the clear; "
                   "give --tls-cert and --tls-key",
                   url);
-    log_write(&service->log, LEVEL_INFO, "Waterfall " WATERFALL_VERSION " is listening on %s with %u local workers", url,
-              settings->workers);
+    log_write(&service->log, LEVEL_INFO, "Waterfall " WATERFALL_VERSION " is listening on %s with %u local workers",
+              url, settings->workers);
     if (!settings->print_link)
         return;
     char code[SECRET_SIZE];

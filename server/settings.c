@@ -23,7 +23,8 @@ typedef struct Flag {
 static const Flag flags[] = {
     {"--data", "DIR", FLAG_TEXT, AT(data_folder), .help = "folder of the database and the tokens; made if missing"},
     {"--listen", "HOST:PORT", FLAG_TEXT, AT(listen), "address to listen on", .fallback = "127.0.0.1:8080"},
-    {"--workers", "N", FLAG_COUNT, AT(workers), "worker processes on this machine (default: one a core)", NULL, 0, 4096},
+    {"--workers", "N", FLAG_COUNT, AT(workers), "worker processes on this machine (default: one a core)", NULL, 0,
+     4096},
     {"--print-link", "", FLAG_SWITCH, AT(print_link), .help = "print a link that signs in as admin, once"},
     {"--tls-cert", "FILE", FLAG_TEXT, AT(certificate_file), .help = "certificate and its chain, in PEM form"},
     {"--tls-key", "FILE", FLAG_TEXT, AT(key_file), .help = "the certificate's key"},
@@ -37,7 +38,8 @@ static const Flag flags[] = {
     {"--log-level", "LEVEL", FLAG_LEVEL, AT(log_level), "error, warning, info or debug", .fallback = "info"},
     {"--slurm-partition", "NAME", FLAG_TEXT, AT(slurm.partition), .help = "submit workers to this Slurm partition"},
     {"--slurm-max-jobs", "N", FLAG_COUNT, AT(slurm.max_jobs), "most jobs at once, of one core each", NULL, 1, 100000},
-    {"--slurm-idle", "SECONDS", FLAG_SECONDS, AT(slurm.idle_seconds), "idle time after which a job ends", "60", 1, 86400},
+    {"--slurm-idle", "SECONDS", FLAG_SECONDS, AT(slurm.idle_seconds), "idle time after which a job ends", "60", 1,
+     86400},
     {"--slurm-url", "URL", FLAG_TEXT, AT(slurm.server_url), .help = "this server, as the nodes reach it"},
     {"--slurm-worker", "FILE", FLAG_TEXT, AT(slurm.worker_program),
      .help = "waterfall-worker on the nodes (default: as on this machine)"},
@@ -122,7 +124,8 @@ static bool check_together(const Settings *settings, Error *error)
         return error_set(error, "--tls-cert and --tls-key go together");
     if (!settings->slurm.partition != !settings->slurm.max_jobs)
         return error_set(error, "--slurm-partition and --slurm-max-jobs go together");
-    return !settings->backup_file || !settings->restore_file || error_set(error, "give --backup or --restore, not both");
+    return !settings->backup_file || !settings->restore_file ||
+           error_set(error, "give --backup or --restore, not both");
 }
 
 bool settings_parse(Settings *settings, int argc, char **argv, Error *error)

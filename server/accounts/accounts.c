@@ -78,8 +78,8 @@ static bool prepare_worker_token(Accounts *accounts, const char *path, Error *er
     accounts->worker_token = token;
     accounts->worker_token_hash = secret_hash(token);
     return strlen(token) >= SHORTEST_WORKER_TOKEN ||
-              error_set(error, "%s must begin with a token of at least %d characters; delete it to get a new one", path,
-                        SHORTEST_WORKER_TOKEN);
+           error_set(error, "%s must begin with a token of at least %d characters; delete it to get a new one", path,
+                     SHORTEST_WORKER_TOKEN);
 }
 
 Accounts *accounts_create(const AccountsOptions *options, Error *error)

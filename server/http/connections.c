@@ -206,7 +206,8 @@ void connection_interrupt(Connection *connection, unsigned status, const char *d
     Buffer document = {0}, reply = {0};
     problem_write(&document, status, detail, NULL);
     buffer_printf(&reply,
-                  "HTTP/1.1 %u %s\r\nConnection: close\r\nContent-Type: " PROBLEM_TYPE "\r\nContent-Length: %zu\r\n\r\n%s",
+                  "HTTP/1.1 %u %s\r\nConnection: close\r\nContent-Type: " PROBLEM_TYPE
+                  "\r\nContent-Length: %zu\r\n\r\n%s",
                   status, MHD_get_reason_phrase_for(status), document.length, buffer_text(&document));
     const union MHD_ConnectionInfo *tls =
         MHD_get_connection_info(connection->handle, MHD_CONNECTION_INFO_GNUTLS_SESSION);

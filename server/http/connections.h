@@ -1,5 +1,6 @@
 /* Keeps slow, idle and oversized clients from using up the server. libmicrohttpd measures only inactivity, has no
- * limit on bodies, and stops accepting when it is full, so the deadlines and the choice of whom to drop are made here. */
+ * limit on bodies, and stops accepting when it is full, so the deadlines and the choice of whom to drop are made here.
+ */
 #ifndef WATERFALL_SERVER_HTTP_CONNECTIONS_H
 #define WATERFALL_SERVER_HTTP_CONNECTIONS_H
 

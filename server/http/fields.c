@@ -49,7 +49,8 @@ static bool check_member(const cJSON *member, const Field *fields, Error *error)
     if (!field->name)
         return error_set(error, "unknown key \"%.80s\"", member->string);
     uint64_t count;
-    if (!(member->type & field_types[field->type].json_types) || (field->type == FIELD_COUNT && !json_to_count(member, &count)))
+    if (!(member->type & field_types[field->type].json_types) ||
+        (field->type == FIELD_COUNT && !json_to_count(member, &count)))
         return error_set(error, "%s must be %s", field->name, field_types[field->type].description);
     return field->type != FIELD_TITLE || check_title(field->name, member->valuestring, error);
 }

@@ -9,8 +9,8 @@ enum { AUTHORITY_SIZE = 80 };
 typedef struct Listener {
     int socket;
     bool is_loopback;
-    char authority[AUTHORITY_SIZE];       /* IP:PORT as it was bound, with the real port in place of 0 */
-    char local_authority[AUTHORITY_SIZE]; /* where this machine reaches it: loopback in place of a wildcard */
+    char authority[AUTHORITY_SIZE];        /* IP:PORT as it was bound, with the real port in place of 0 */
+    char local_authority[AUTHORITY_SIZE];  /* where this machine reaches it: loopback in place of a wildcard */
     char remote_authority[AUTHORITY_SIZE]; /* where others do: the host's name in place of a wildcard */
 } Listener;
 

@@ -130,7 +130,8 @@ static bool read_export_query(ExportJob *job, Request *request)
 void export_experiment(App *app, Request *request)
 {
     ExportJob job = {0};
-    if (select_experiment(&job.selection, app, request, request_segment(request, 0)) && read_export_query(&job, request))
+    if (select_experiment(&job.selection, app, request, request_segment(request, 0)) &&
+        read_export_query(&job, request))
         jobs_start(app->jobs, request, &exporting, &job);
     else
         clear_export(&job);

@@ -94,8 +94,9 @@ static cJSON *chosen_curve(const cJSON *sources, const cJSON *choice, Error *err
         return NULL;
     }
     cJSON *curve = cJSON_Duplicate(cJSON_GetArrayItem(curves, (int)index), true);
-    return json_finish(curve, json_set_text(curve, "source", source_id(choice)) &&
-                                  (!json_get(choice, "label") || json_set_copy(curve, "label", json_get(choice, "label"))));
+    return json_finish(curve,
+                       json_set_text(curve, "source", source_id(choice)) &&
+                           (!json_get(choice, "label") || json_set_copy(curve, "label", json_get(choice, "label"))));
 }
 
 static cJSON *provenance(const cJSON *source)
@@ -132,7 +133,8 @@ cJSON *selection_document(Selection *selection, Error *error)
     buffer_free(&selection->sources);
     if (!sources)
         return NULL;
-    cJSON *document = selection->choices ? comparison(selection, sources, error) : cJSON_DetachItemFromArray(sources, 0);
+    cJSON *document =
+        selection->choices ? comparison(selection, sources, error) : cJSON_DetachItemFromArray(sources, 0);
     cJSON_Delete(sources);
     return document;
 }

@@ -140,7 +140,8 @@ void sign_in(App *app, Request *request)
     const cJSON *body = request_fields(request, fields);
     if (!body)
         return;
-    PasswordJob job = {.app = app, .name = json_text(body, "name", NULL), .password = json_text(body, "password", NULL)};
+    PasswordJob job = {
+        .app = app, .name = json_text(body, "name", NULL), .password = json_text(body, "password", NULL)};
     Error error;
     if (json_get(body, "token"))
         login_with_token(app, request, json_text(body, "token", ""));

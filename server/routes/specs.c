@@ -178,8 +178,9 @@ static void evaluate(void *state)
         .threads = 1, .owner = job->user, .matrices = job->matrices, .progress = is_before, .context = &deadline};
     Buffer text = {0};
     Error error;
-    cJSON *experiment =
-        runner_run(take_spec(job), &options, &text, &error) ? json_parse(buffer_text(&text), text.length, &error) : NULL;
+    cJSON *experiment = runner_run(take_spec(job), &options, &text, &error)
+                            ? json_parse(buffer_text(&text), text.length, &error)
+                            : NULL;
     if (experiment)
         take_curves(job, experiment);
     else

@@ -16,7 +16,8 @@ static cJSON *user_document(App *app, const User *user, Error *error)
     if (scheduler_account(app->scheduler, user->name, &account, error) != VERDICT_OK)
         return NULL;
     cJSON *document = cJSON_CreateObject();
-    bool built = json_set_text(document, "name", user->name) && json_set_text(document, "role", role_name(user->role)) &&
+    bool built = json_set_text(document, "name", user->name) &&
+                 json_set_text(document, "role", role_name(user->role)) &&
                  json_set_flag(document, "disabled", user->disabled) &&
                  json_set_flag(document, "has_password", user->password_hash[0]) &&
                  json_set_text(document, "created_at", user->created_at) &&

@@ -25,7 +25,7 @@ struct Slurm {
     bool had_work;   /* in the last round: what the present workers finish sooner needs no job */
     unsigned jobs;   /* pending or running */
     unsigned submitting;
-    uint64_t workers;  /* in the last round */
+    uint64_t workers; /* in the last round */
     bool have_joined; /* some worker, since there last was no job */
 };
 
@@ -72,7 +72,8 @@ static void submit(Slurm *slurm, unsigned count)
     char array[32];
     snprintf(array, sizeof array, "--array=1-%u", count);
     const char *defaults[] = {"sbatch", "--ntasks=1", "--mem=1200M", "--chdir=/", "--output=/dev/null", "--no-requeue"};
-    const char *fixed[] = {"--parsable", "--partition", slurm->settings.partition, "--job-name", slurm->job_name, array};
+    const char *fixed[] = {"--parsable", "--partition",   slurm->settings.partition,
+                           "--job-name", slurm->job_name, array};
     const char *arguments[COUNT_OF(defaults) + SLURM_OPTIONS + COUNT_OF(fixed) + 1] = {NULL};
     size_t option_count = slurm->settings.option_count;
     memcpy(arguments, defaults, sizeof defaults);
