@@ -217,6 +217,9 @@ static bool run(Settings *settings, Error *error)
         .log = log_event,
         .context = settings,
     };
+    /* A parent sees for itself how its worker ended. */
+    if (options.watchdog && settings->parent == 0)
+        watchdog_report_crashes();
     bool ok =
         options.watchdog && prepare_greeting(settings, &options.greeting, error) && lease_loop_run(&options, error);
     watchdog_destroy(options.watchdog);

@@ -40,11 +40,16 @@ struct Watchdog {
     Duty duty; /* under the mutex */
 };
 
-/* Returns whether the server asked for the lease to be dropped. */
-static bool send_notice(Watchdog *watchdog, const char *path, const Duty *duty)
+static const int crash_signals[] = {SIGSEGV, SIGBUS, SIGABRT, SIGFPE, SIGILL};
+
+/* Returns whether the server asked for the lease to be dropped. `crash_signal` is 0 for none. */
+static bool send_notice(Watchdog *watchdog, const char *path, const Duty *duty, int crash_signal)
 {
-    char body[128];
-    snprintf(body, sizeof body, "{\"worker\":\"%s\",\"lease\":%" PRIu64 "}", duty->worker_id, duty->lease_id);
+    char crash[128] = "", body[256];
+    if (crash_signal)
+        snprintf(crash, sizeof crash, ",\"crash\":\"the worker crashed with signal %d (%s)\"", crash_signal,
+                 strsignal(crash_signal));
+    snprintf(body, sizeof body, "{\"worker\":\"%s\",\"lease\":%" PRIu64 "%s}", duty->worker_id, duty->lease_id, crash);
     HttpCall call = {"POST", path, NULL, body, strlen(body), CALL_TIMEOUT_SECONDS};
     HttpReply reply;
     bool replied = http_client_call(watchdog->client, &call, &reply, NULL);
@@ -55,19 +60,48 @@ static bool send_notice(Watchdog *watchdog, const char *path, const Duty *duty)
     return cancel;
 }
 
-static void leave(Watchdog *watchdog)
+static void leave(Watchdog *watchdog, int crash_signal)
 {
     if (watchdog->duty.worker_id[0])
-        send_notice(watchdog, "/work/leave", &watchdog->duty);
+        send_notice(watchdog, "/work/leave", &watchdog->duty, crash_signal);
 }
 
-/* Keeps the mutex, so that the main thread can neither join again nor begin a lease. */
-static void end_process(Watchdog *watchdog, Ending ending, uint64_t lease_id)
+/* Hands the signal's number to the watchdog's thread, and ends the process itself if that thread cannot. */
+static void on_crash(int signal_number)
+{
+    sigqueue(getpid(), SIGUSR1, (union sigval){.sival_int = signal_number});
+    sleep(CALL_TIMEOUT_SECONDS + 1);
+    raise(signal_number);
+}
+
+void watchdog_report_crashes(void)
+{
+    struct sigaction action = {.sa_handler = on_crash, .sa_flags = SA_RESETHAND | SA_NODEFER};
+    for (size_t i = 0; i < COUNT_OF(crash_signals); i++)
+        sigaction(crash_signals[i], &action, NULL);
+}
+
+/* Here and below the mutex is kept, so that the main thread can neither join again nor begin a lease. */
+static void obey_signal(Watchdog *watchdog)
+{
+    struct signalfd_siginfo signal;
+    if (read(watchdog->signals, &signal, sizeof signal) != sizeof signal)
+        return;
+    int crash_signal = signal.ssi_signo == SIGUSR1 && signal.ssi_code == SI_QUEUE ? signal.ssi_int : 0;
+    pthread_mutex_lock(&watchdog->mutex);
+    leave(watchdog, crash_signal);
+    if (crash_signal)
+        raise(crash_signal);
+    watchdog->end(watchdog->context, ENDING_SIGNAL);
+    pthread_mutex_unlock(&watchdog->mutex);
+}
+
+static void abandon_lease(Watchdog *watchdog, const Duty *duty)
 {
     pthread_mutex_lock(&watchdog->mutex);
-    if (ending == ENDING_SIGNAL || watchdog->duty.lease_id == lease_id) {
-        leave(watchdog);
-        watchdog->end(watchdog->context, ending);
+    if (watchdog->duty.started == duty->started) {
+        leave(watchdog, 0);
+        watchdog->end(watchdog->context, ENDING_CANCELLED);
     }
     pthread_mutex_unlock(&watchdog->mutex);
 }
@@ -79,7 +113,7 @@ static void *watch(void *context)
     double last_heartbeat = 0, cancelled_start = NAN;
     while (poll(events, COUNT_OF(events), WATCH_INTERVAL_MS) <= 0 || !events[1].revents) {
         if (events[0].revents)
-            end_process(watchdog, ENDING_SIGNAL, 0);
+            obey_signal(watchdog);
         pthread_mutex_lock(&watchdog->mutex);
         Duty duty = watchdog->duty;
         pthread_mutex_unlock(&watchdog->mutex);
@@ -89,10 +123,10 @@ static void *watch(void *context)
             continue;
         if (duty.started == cancelled_start) {
             if (now - last_heartbeat >= CANCEL_GRACE_SECONDS)
-                end_process(watchdog, ENDING_CANCELLED, duty.lease_id);
+                abandon_lease(watchdog, &duty);
         } else if (now - fmax(duty.started, last_heartbeat) >= duty.heartbeat_seconds) {
             last_heartbeat = now;
-            if (send_notice(watchdog, "/work/heartbeat", &duty))
+            if (send_notice(watchdog, "/work/heartbeat", &duty, 0))
                 cancelled_start = duty.started;
         }
     }
@@ -105,6 +139,7 @@ static bool start_thread(Watchdog *watchdog, Error *error)
     sigemptyset(&signals);
     sigaddset(&signals, SIGTERM);
     sigaddset(&signals, SIGINT);
+    sigaddset(&signals, SIGUSR1);
     pthread_sigmask(SIG_BLOCK, &signals, NULL);
     watchdog->signals = signalfd(-1, &signals, SFD_CLOEXEC);
     watchdog->quit = eventfd(0, EFD_CLOEXEC);
@@ -139,7 +174,7 @@ void watchdog_destroy(Watchdog *watchdog)
     if (watchdog->has_thread) {
         eventfd_write(watchdog->quit, 1);
         pthread_join(watchdog->thread, NULL);
-        leave(watchdog);
+        leave(watchdog, 0);
     }
     if (watchdog->signals >= 0)
         close(watchdog->signals);

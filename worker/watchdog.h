@@ -13,10 +13,13 @@ typedef enum Ending {
     ENDING_CANCELLED /* the engine is still busy with a lease that was cancelled a moment ago */
 } Ending;
 
-/* Call it before any other thread starts: it takes over SIGTERM and SIGINT. `end` is called on the watchdog's thread,
- * after the worker has left the server, and must not return. */
+/* Call it before any other thread starts: it takes over SIGTERM, SIGINT and SIGUSR1. `end` is called on the watchdog's
+ * thread, after the worker has left the server, and must not return. */
 Watchdog *watchdog_create(const HttpClientOptions *server, void (*end)(void *context, Ending ending), void *context,
                           Error *error);
+
+/* From now on, a crash of the calling thread is reported to the server before the process ends with its signal. */
+void watchdog_report_crashes(void);
 
 /* Leaves the server. */
 void watchdog_destroy(Watchdog *watchdog);

@@ -54,7 +54,7 @@ static bool try_parked(WorkRoutes *routes, const Asking *asking, uint64_t now_ms
 {
     if (request_is_connected(asking->request))
         return try_to_answer(routes, asking, now_ms < asking->deadline_ms);
-    dispatch_leave(routes->scheduler, asking->worker_id);
+    dispatch_leave(routes->scheduler, asking->worker_id, NULL);
     reply_empty(asking->request);
     return true;
 }
@@ -252,8 +252,8 @@ void leave_work(App *app, Request *request)
     cJSON *message = read_message(request, worker_id);
     if (!message)
         return;
-    cJSON_Delete(message);
     drop_parked(app->work, worker_id);
-    dispatch_leave(app->scheduler, worker_id);
+    dispatch_leave(app->scheduler, worker_id, json_text(message, "crash", NULL));
+    cJSON_Delete(message);
     reply_empty(request);
 }

@@ -159,7 +159,8 @@ size_t curve_find_work(Experiment *experiment, Curve *curve, Computation **found
         Point *point = curve->order[i];
         point_advance(experiment, curve, point);
         Computation *computation = series_current(&point->series);
-        if (computation && computation_has_open_work(computation))
+        /* One that has gone wrong waits for its turn, when it is known to be needed. */
+        if (computation && computation_has_open_work(computation) && (i == curve->ended || computation->strikes == 0))
             found[count++] = computation;
         /* What comes after a point that is heading below the floor would most likely be computed in vain. */
         if (floor_reason(experiment, curve, point))

@@ -268,11 +268,11 @@ bool dispatch_heartbeat(Scheduler *scheduler, const char *worker_id, uint64_t le
     return is_wanted(holding->computations[0]);
 }
 
-void dispatch_leave(Scheduler *scheduler, const char *worker_id)
+void dispatch_leave(Scheduler *scheduler, const char *worker_id, const char *crash)
 {
     Worker *worker = find_worker(scheduler, worker_id, NULL);
     if (worker)
-        drop_worker(scheduler, worker, NO_STRIKE, NULL);
+        drop_worker(scheduler, worker, crash ? STRIKES_FOR_CRASH : NO_STRIKE, crash);
 }
 
 void dispatch_process_ended(Scheduler *scheduler, int pid, bool crashed, const char *cause)

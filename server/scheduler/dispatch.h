@@ -21,8 +21,8 @@ Verdict dispatch_lease(Scheduler *scheduler, const char *worker_id, Lease *lease
 /* Keeps a lease alive. Returns false if its result is no longer wanted. */
 bool dispatch_heartbeat(Scheduler *scheduler, const char *worker_id, uint64_t lease_id);
 
-/* The worker ends, and hands back its lease. */
-void dispatch_leave(Scheduler *scheduler, const char *worker_id);
+/* The worker ends, and hands back its lease. `crash` is NULL, or says how it is crashing. */
+void dispatch_leave(Scheduler *scheduler, const char *worker_id, const char *crash);
 
 /* The process `pid` on this machine has ended. `cause` says how, as in "crashed (Segmentation fault)"; `crashed` if the
  * work may be to blame. */

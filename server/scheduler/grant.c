@@ -49,21 +49,31 @@ static double experiment_standing(const Experiment *experiment)
     return fmax(experiment->used_seconds, experiment->owner->experiment_floor);
 }
 
-/* On a tie the newer goes first: it may be a small job, and will soon fall behind if it is not. */
-static bool goes_before(const Scheduler *scheduler, const Experiment *newer, const Experiment *older)
+/* Among those in the lowest round, the newest goes first: it may be a small job, which then finishes in one go. */
+static double round_of(double standing_seconds)
 {
-    if (newer->owner != older->owner)
-        return owner_standing(scheduler, newer) <= owner_standing(scheduler, older);
-    return experiment_standing(newer) <= experiment_standing(older);
+    return floor(standing_seconds / CREDIT_SECONDS);
+}
+
+static bool wants_workers(const Experiment *experiment)
+{
+    return experiment_is_under_way(experiment) && !experiment->is_saturated;
 }
 
 static Experiment *next_experiment(const Scheduler *scheduler)
 {
     Experiment *best = NULL;
-    for (Experiment *experiment = scheduler->experiments; experiment; experiment = experiment->next)
-        if (experiment_is_under_way(experiment) && !experiment->is_saturated &&
-            (!best || goes_before(scheduler, experiment, best)))
-            best = experiment;
+    for (Experiment *other = scheduler->experiments; other; other = other->next)
+        if (wants_workers(other) &&
+            (!best || round_of(owner_standing(scheduler, other)) <= round_of(owner_standing(scheduler, best))))
+            best = other;
+    for (Experiment *other = best ? scheduler->experiments : NULL; other; other = other->next) {
+        if (!wants_workers(other) || other->owner != best->owner)
+            continue;
+        double lead = round_of(experiment_standing(best)) - round_of(experiment_standing(other));
+        if (lead > 0 || (lead == 0 && other->record.number > best->record.number))
+            best = other;
+    }
     return best;
 }
 
