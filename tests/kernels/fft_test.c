@@ -19,7 +19,7 @@ static void check_size(size_t size)
     Arena arena = {0};
     Fft *fft = fft_create(size, &arena);
     require(fft);
-    assert_true(arena.bytes <= (FFT_BUFFERS * size + 16) * sizeof(Complex) + 1024);
+    assert_true(arena.bytes <= FFT_BUFFERS * size * MAX_LANES * sizeof(Point) + 1024);
     Complex *in = random_signal(size * STRIDE, &arena), *out = random_signal(size * STRIDE, &arena);
     fft_forward(fft, in, out, STRIDE);
     for (size_t k = 0; k < size; k += 1 + size / 37) {

@@ -15,6 +15,7 @@ static const char *const PRECODERS[] = {
     "'type': 'dft'",
     "'type': 'thp'",
     "'type': 'lfb_thp'",
+    "'type': 'lfb_thp', 'bypass': true",
     "'type': 'lfb_thp', 'criterion': 'msv', 'rho': [0.8, 0.5], 'phi': [1, 5], 'codebook_size': 32",
     "'type': 'unitary_codebook'",
     "'type': 'unitary_codebook', 'first_codeword': 'dft'",

@@ -125,6 +125,18 @@ static void feedback_pays_at_high_snr(void **state)
     assert_true(large.ber + 4 * large.ber_error < rayleigh_qpsk_ber(from_db(22)));
 }
 
+static void the_bypass_beats_both_the_filters_and_no_precoder(void **state)
+{
+    (void)state;
+    const char link[] = "{'code': {'type': 'none', 'k': 256}, " MULTIPATH ", " TWO_BY_TWO ", 'modulation': 'qpsk',"
+                        "'waveform': {'type': 'ofdm'}, 'snr_db': %d, 'receiver': {'type': 'zf'},"
+                        "'precoder': {'type': 'lfb_thp', 'codebook_size': 512, 'bypass': %s}}";
+    Outcome with = simulate(10000, link, 20, "true"), without = simulate(10000, link, 20, "false");
+    assert_true(with.ber + 4 * with.ber_error < fmin(without.ber, rayleigh_qpsk_ber(from_db(20) / 2)));
+    Outcome noisy = simulate(10000, link, 3, "true");
+    assert_ber(noisy, rayleigh_qpsk_ber(from_db(3) / 2));
+}
+
 static void searching_the_unitary_codebook_changes_nothing(void **state)
 {
     (void)state;
@@ -259,6 +271,7 @@ int main(void)
         cmocka_unit_test(differing_offsets_set_a_floor_unless_they_are_corrected),
         cmocka_unit_test(on_awgn_the_precoders_have_closed_forms),
         cmocka_unit_test(feedback_pays_at_high_snr),
+        cmocka_unit_test(the_bypass_beats_both_the_filters_and_no_precoder),
         cmocka_unit_test(searching_the_unitary_codebook_changes_nothing),
         cmocka_unit_test(precoders_give_soft_outputs_that_a_code_can_use),
         cmocka_unit_test(precoders_follow_a_moving_channel_and_survive_a_singular_one),

@@ -12,6 +12,6 @@ bool oscillator_plan(Plan *plan, const Params *params, double *ici);
 Oscillator *oscillator_create(const Plan *plan, const Params *params, Purpose purpose, Arena *arena);
 
 /* exp(j phase) for the prefix and then the samples of a symbol. A frame's symbols must come in order. */
-const Complex *oscillator_run(Oscillator *oscillator, const Draw *draw, size_t symbol);
+const Complex *oscillator_run(Oscillator *self, const Draw *draw, size_t symbol);
 
 #endif

@@ -1,12 +1,14 @@
 #include "worker/precoders/block.h"
 
+#include "worker/precoders/bypass.h"
 #include "worker/precoders/slicers.h"
 
 #include <math.h>
 #include <string.h>
 
-/* The power is measured on about this many symbols, which leaves an error of about 0.01 dB. */
-enum { CALIBRATION_SYMBOLS = 1 << 16, MAX_CALIBRATION_FRAMES = 1 << 14 };
+/* The power is measured on this many symbols of independent channels, which leaves an error of about 0.01 dB. The later
+ * blocks of a long tile add little, so they only count towards a limit. */
+enum { CALIBRATION_SYMBOLS = 1 << 16, MAX_CALIBRATION_SYMBOLS = 1 << 20 };
 
 typedef struct Blocks {
     const Plan *plan;
@@ -20,6 +22,9 @@ typedef struct Blocks {
     Lanes *sinr;
     float power; /* of the scheme's output */
     double measured_energy;
+    bool calibrated;
+    Bypass *bypass; /* or NULL */
+    Mask *bypassed; /* [vector] */
 } Blocks;
 
 static bool plan_equalising(Plan *plan, Slicing slicing, const char *reason)
@@ -76,6 +81,10 @@ void *block_create(const Scheme *scheme, const Plan *plan, const Params *params,
         self->foresight = equaliser_create(plan, fft, arena);
         self->told_channel = ARENA_NEW(arena, Complex, symbols * plan->rows);
     }
+    if (param_flag(params, "bypass")) {
+        self->bypass = bypass_create(plan, arena);
+        self->bypassed = ARENA_NEW(arena, Mask, plan->tile_vectors);
+    }
     return arena->failed ? NULL : self;
 }
 
@@ -101,15 +110,31 @@ static void adapt(Blocks *self, size_t vector)
     if (self->told_channel)
         equaliser_prepare(self->foresight, self->told_channel + vector * plan->rows * plan->streams,
                           plan_assumed_noise(plan));
-    if (self->scheme->adapt && self->adapted_version != self->foresight->version)
-        self->scheme->adapt(self->state, self->foresight);
+    if (!self->scheme->adapt || self->adapted_version == self->foresight->version)
+        return;
     self->adapted_version = self->foresight->version;
+    self->scheme->adapt(self->state, self->foresight);
+    if (self->bypass && self->calibrated) {
+        self->scheme->predict(self->state, self->foresight, self->bypass->sinr);
+        bypass_choose(self->bypass, self->foresight, self->bypass->sinr, self->power);
+    }
 }
 
 static void scale_block(Complex *values, size_t count, float factor)
 {
     for (size_t i = 0; factor != 1 && i < count; i++)
         values[i] = complex_scale(values[i], splat(factor));
+}
+
+static void encode_block(const Blocks *self, Complex *symbols)
+{
+    size_t count = self->plan->subcarriers * self->plan->streams;
+    if (self->bypass)
+        memcpy(self->bypass->values, symbols, count * sizeof *symbols);
+    self->scheme->encode(self->state, symbols);
+    scale_block(symbols, count, 1 / sqrtf(self->power));
+    if (self->bypass)
+        bypass_merge(self->bypass, count, symbols, NULL);
 }
 
 void block_send(void *state, Tile *tile)
@@ -119,13 +144,27 @@ void block_send(void *state, Tile *tile)
     if (self->told_channel)
         memcpy(self->told_channel, tile->observation.channel,
                tile->vectors * plan->rows * plan->streams * sizeof(Complex));
-    for (size_t vector = 0; self->scheme->encode && vector < tile->vectors; vector += plan->subcarriers) {
+    for (size_t vector = 0; vector < tile->vectors; vector += plan->subcarriers) {
         if (self->scheme->adapt && !self->told_channel)
             prepare(self, tile, vector);
         adapt(self, vector);
-        self->scheme->encode(self->state, tile->symbols + vector * plan->streams);
+        encode_block(self, tile->symbols + vector * plan->streams);
     }
-    scale_block(tile->symbols, tile->vectors * plan->streams, 1 / sqrtf(self->power));
+}
+
+static void decode_block(const Blocks *self, Complex *estimates, Lanes *sinr)
+{
+    size_t count = self->plan->subcarriers * self->plan->streams;
+    if (self->bypass) {
+        memcpy(self->bypass->values, estimates, count * sizeof *estimates);
+        decode_unspread(self->equaliser, self->bypass->values, self->bypass->sinr);
+    }
+    scale_block(estimates, count, sqrtf(self->power));
+    self->scheme->decode(self->state, self->equaliser, estimates, sinr);
+    for (size_t i = 0; self->power != 1 && i < count; i++)
+        sinr[i] *= 1 / self->power;
+    if (self->bypass)
+        bypass_merge(self->bypass, count, estimates, sinr);
 }
 
 void block_receive(void *state, Tile *tile)
@@ -137,14 +176,14 @@ void block_receive(void *state, Tile *tile)
         prepare(self, tile, vector);
         adapt(self, vector);
         equaliser_apply(self->equaliser, tile->observation.received + vector * plan->rows, estimates);
-        scale_block(estimates, plan->subcarriers * plan->streams, sqrtf(self->power));
-        self->scheme->decode(self->state, self->equaliser, estimates, self->sinr + vector * plan->streams);
+        decode_block(self, estimates, self->sinr + vector * plan->streams);
         tile->singular |= self->equaliser->singular;
+        for (size_t k = 0; self->bypass && k < plan->subcarriers; k++)
+            self->bypassed[vector + k] = self->bypass->chosen;
     }
-    for (size_t i = 0; self->power != 1 && i < tile->vectors * plan->streams; i++)
-        self->sinr[i] *= 1 / self->power;
     tile->observation.received = self->estimates;
     tile->observation.sinr = self->sinr;
+    tile->observation.bypassed = self->bypassed;
 }
 
 /* Frame by frame, and in whole blocks of frames, so that the result is the same for any number of lanes. */
@@ -153,7 +192,7 @@ bool block_calibrate(void *state, Tile *tile)
     Blocks *self = state;
     size_t symbols = tile->vectors * self->plan->streams;
     size_t frames = divide_up(CALIBRATION_SYMBOLS, self->plan->subcarriers * self->plan->streams);
-    frames = divide_up(smaller(frames, MAX_CALIBRATION_FRAMES), BLOCK_FRAMES) * BLOCK_FRAMES;
+    frames = divide_up(smaller(frames, divide_up(MAX_CALIBRATION_SYMBOLS, symbols)), BLOCK_FRAMES) * BLOCK_FRAMES;
     block_send(self, tile);
     for (size_t lane = 0; lane < LANES; lane++)
         for (size_t i = 0; i < symbols; i++)
@@ -161,6 +200,8 @@ bool block_calibrate(void *state, Tile *tile)
     if (tile->draw.first_frame + LANES < frames)
         return true;
     self->power = (float)(self->measured_energy / (double)(frames * symbols));
+    self->calibrated = true;
+    self->adapted_version = 0;
     return false;
 }
 

@@ -11,10 +11,12 @@ typedef struct Scheme {
     void *(*create)(const Plan *plan, const Params *params, Fft *fft, Arena *arena);
     /* Chooses the coding for the equaliser's channel, at both ends. NULL if it is always the same. */
     void (*adapt)(void *self, const Equaliser *equaliser);
-    /* In place. NULL sends the symbols as they are. */
+    /* In place. NULL for a stage that does not send. */
     void (*encode)(void *self, Complex *symbols);
     /* In place. */
     void (*decode)(void *self, const Equaliser *equaliser, Complex *estimates, Lanes *sinr);
+    /* The SINR that decode would give. Only for a scheme with a `bypass` parameter. */
+    void (*predict)(void *self, const Equaliser *equaliser, Lanes *sinr);
 } Scheme;
 
 typedef enum Slicing { SLICE_PLAIN, SLICE_MODULO } Slicing;

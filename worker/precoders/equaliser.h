@@ -24,17 +24,17 @@ double equaliser_bytes_per_lane(const Plan *plan);
 Equaliser *equaliser_create(const Plan *plan, Fft *fft, Arena *arena);
 
 /* Costs only a comparison if the channel is the same as last time. */
-void equaliser_prepare(Equaliser *equaliser, const Complex *channel, float noise_variance);
+void equaliser_prepare(Equaliser *self, const Complex *channel, float noise_variance);
 
 /* From `received` [subcarrier][row] to `estimates` [subcarrier][stream]. */
-void equaliser_apply(const Equaliser *equaliser, const Complex *received, Complex *estimates);
+void equaliser_apply(const Equaliser *self, const Complex *received, Complex *estimates);
 
 /* H_k^H H_k + load I, as [stream][stream]. */
-void equaliser_gram(const Equaliser *equaliser, size_t subcarrier, Complex *gram);
+void equaliser_gram(const Equaliser *self, size_t subcarrier, Complex *gram);
 
 /* For an estimate that a unitary matrix has made from the equaliser's, and that has the error noise_variance times
  * `enhancement`: gives its SINR, and returns the factor that removes MMSE's bias. */
-Lanes equaliser_unbias(const Equaliser *equaliser, Lanes enhancement, Lanes *sinr);
+Lanes equaliser_unbias(const Equaliser *self, Lanes enhancement, Lanes *sinr);
 
 /* S_k[stream][stream], and its mean over the subcarriers. */
 KERNEL Lanes noise_enhancement(const Equaliser *equaliser, size_t subcarrier, size_t stream)
@@ -43,6 +43,6 @@ KERNEL Lanes noise_enhancement(const Equaliser *equaliser, size_t subcarrier, si
     return equaliser->inverse[(subcarrier * streams + stream) * streams + stream].re;
 }
 
-Lanes mean_noise_enhancement(const Equaliser *equaliser, size_t stream);
+Lanes mean_noise_enhancement(const Equaliser *self, size_t stream);
 
 #endif

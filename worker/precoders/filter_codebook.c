@@ -22,6 +22,7 @@ static const Zeros BOOKS[] = {
 struct FilterCodebook {
     const Plan *plan;
     size_t size, order;
+    size_t filters;     /* all codewords but the bypass */
     Point *taps;        /* [codeword][order + 1] */
     Point *correlation; /* [codeword][order + 1], doubled beyond lag 0 */
     Point *roots;       /* [subcarrier][order + 1]: exp(-j 2 pi subcarrier lag / N) */
@@ -48,6 +49,9 @@ bool filter_codebook_plan(Plan *plan, const Params *params)
                             radii, steps);
     if (radii && param_has(params, "codebook"))
         return param_refuse(params, "codebook", "Give codebook, or rho and phi, not both.");
+    if (param_flag(params, "bypass") && param_size(params, "codebook_size") < 2)
+        return param_refuse(params, "codebook_size",
+                            "The bypass takes one codeword, so the codebook needs at least 2.");
     if (!radii)
         param_default_text(params, "codebook", plan->rx > plan->tx ? "mild" : "strong");
     size_t rows = param_size(params, "codebook_size") + plan->subcarriers;
@@ -98,6 +102,7 @@ FilterCodebook *filter_codebook_create(const Plan *plan, const Params *params, A
     *self = (FilterCodebook){.plan = plan,
                              .size = size,
                              .order = zeros.count,
+                             .filters = size - param_flag(params, "bypass"),
                              .taps = ARENA_NEW(arena, Point, size * width),
                              .correlation = ARENA_NEW(arena, Point, size * width),
                              .roots = ARENA_NEW(arena, Point, subcarriers * width),
@@ -141,7 +146,7 @@ KERNEL void search_mmse(const FilterCodebook *self, size_t order, const Complex 
     Lanes least = splat(INFINITY);
     Ints least_index = {0};
     const Point *correlation = self->correlation;
-    for (size_t index = 0, size = self->size; index < size; index++, correlation += order + 1) {
+    for (size_t index = 0, count = self->filters; index < count; index++, correlation += order + 1) {
         Lanes metric = correlation[0].re * lags[0].re;
 #pragma GCC unroll 4
         for (size_t lag = 1; lag <= order; lag++)
@@ -215,7 +220,7 @@ static void select_msv(FilterCodebook *self, const Equaliser *equaliser, Selecti
         self->largest[k] = largest_eigenvalue(equaliser->inverse + k * streams * streams, streams);
     Lanes least = splat(INFINITY);
     Ints least_index = {0};
-    for (size_t index = 0; index < self->size; index++) {
+    for (size_t index = 0; index < self->filters; index++) {
         const float *weights = self->weights + index * subcarriers;
         Lanes even = weights[subcarriers - 1] * largest[subcarriers - 1], odd = even;
         for (size_t k = 0; k + 1 < subcarriers; k += 2) {

@@ -18,14 +18,13 @@ typedef struct Selection {
 } Selection;
 
 /* Checks the precoder's parameters, and fills in the default book. */
-bool filter_codebook_plan(Plan *plan, const Params *precoder);
-FilterCodebook *filter_codebook_create(const Plan *plan, const Params *precoder, Arena *arena);
+bool filter_codebook_plan(Plan *plan, const Params *params);
+FilterCodebook *filter_codebook_create(const Plan *plan, const Params *params, Arena *arena);
 
 /* Picks the codeword with the least metric, and the first of equals. */
-void filter_codebook_select(FilterCodebook *codebook, const Equaliser *equaliser, Selection *selection);
+void filter_codebook_select(FilterCodebook *self, const Equaliser *equaliser, Selection *selection);
 
 /* sum_k S_k[stream][stream] exp(-j 2 pi k lag / N), for each lag up to the filters' order. */
-void filter_codebook_noise_lags(const FilterCodebook *codebook, const Equaliser *equaliser, size_t stream,
-                                Complex *lags);
+void filter_codebook_noise_lags(const FilterCodebook *self, const Equaliser *equaliser, size_t stream, Complex *lags);
 
 #endif

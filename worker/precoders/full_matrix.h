@@ -14,9 +14,9 @@ FullMatrix *full_matrix_create(const Plan *plan, Fft *fft, WholeGram *gram, Aren
 
 /* Computes (G^H G + load I)^-1, copies its blocks on the diagonal to `blocks` [subcarrier][stream][stream], and returns
  * the lanes in which it does not exist. */
-Mask full_matrix_invert(FullMatrix *matrix, const Complex *channel, float load, Complex *blocks);
+Mask full_matrix_invert(FullMatrix *self, const Complex *channel, float load, Complex *blocks);
 
 /* estimates [subcarrier][stream] = that inverse times G^H received [subcarrier][row]. */
-void full_matrix_apply(FullMatrix *matrix, const Complex *channel, const Complex *received, Complex *estimates);
+void full_matrix_apply(FullMatrix *self, const Complex *channel, const Complex *received, Complex *estimates);
 
 #endif

@@ -75,6 +75,13 @@ static void rate_stream(const Loop *self, const Equaliser *equaliser, size_t str
     }
 }
 
+static void predict(void *state, const Equaliser *equaliser, Lanes *sinr)
+{
+    const Loop *self = state;
+    for (size_t stream = 0; stream < self->plan->streams; stream++)
+        rate_stream(self, equaliser, stream, sinr);
+}
+
 static void decode(void *state, const Equaliser *equaliser, Complex *estimates, Lanes *sinr)
 {
     const Loop *self = state;
@@ -83,14 +90,13 @@ static void decode(void *state, const Equaliser *equaliser, Complex *estimates, 
     for (size_t n = size; n-- > 0;)
         for (Complex *v = estimates + n * streams; v < estimates + (n + 1) * streams; v++)
             *v = complex_add(*v, tail(&self->filter, v, n, streams));
-    for (size_t stream = 0; stream < streams; stream++)
-        rate_stream(self, equaliser, stream, sinr);
+    predict(state, equaliser, sinr);
 }
 
 static void *create(const Plan *plan, const Params *params, Arena *arena, Error *error)
 {
     (void)error;
-    static const Scheme scheme = {create_loop, adapt, encode, decode};
+    static const Scheme scheme = {create_loop, adapt, encode, decode, predict};
     return block_create(&scheme, plan, params, arena);
 }
 

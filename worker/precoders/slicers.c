@@ -17,11 +17,20 @@ typedef struct Slicer {
 typedef struct Folded {
     Lanes axis[2];
     Lanes sinr;
+    Lanes period; /* after which the constellation repeats */
 } Folded;
 
-_Static_assert(sizeof(Folded) == sizeof(Estimate), "both slicers plan the same summary");
+/* For symbols that have bypassed the modulo: beyond any estimate, and small enough to square. */
+#define NO_PERIOD 1e9f
 
-static bool plan_slicer(Plan *plan, const Params *params)
+static bool plan_modulo(Plan *plan, const Params *params)
+{
+    (void)params;
+    plan->summary_lanes = plan->streams * sizeof(Folded) / sizeof(Lanes);
+    return true;
+}
+
+static bool plan_plain(Plan *plan, const Params *params)
 {
     (void)params;
     plan->summary_lanes = plan->streams * ESTIMATE_LANES;
@@ -57,14 +66,19 @@ static void summarise_modulo(void *state, const Observation *observation, Lanes 
 {
     const Slicer *self = state;
     Folded *symbols = (Folded *)summary;
-    for (size_t i = 0; i < observation->vectors * self->streams; i++) {
-        Complex z = modulo(observation->received[i], self->period);
-        symbols[i] = (Folded){{z.re, z.im}, observation->sinr[i]};
+    for (size_t vector = 0, i = 0; vector < observation->vectors; vector++) {
+        Mask bypassed = observation->bypassed ? observation->bypassed[vector] : (Mask){0};
+        Lanes period = lanes_select(bypassed, splat(NO_PERIOD), splat(self->period));
+        for (size_t stream = 0; stream < self->streams; stream++, i++) {
+            Complex z =
+                complex_select(bypassed, observation->received[i], modulo(observation->received[i], self->period));
+            symbols[i] = (Folded){{z.re, z.im}, observation->sinr[i], period};
+        }
     }
 }
 
 /* `apart` is less than a period. */
-KERNEL Lanes cost_of_copies(Lanes apart, Lanes sinr, float period, bool exact)
+KERNEL Lanes cost_of_copies(Lanes apart, Lanes sinr, Lanes period, bool exact)
 {
     Lanes distance = lanes_min(lanes_abs(apart), period - lanes_abs(apart)), cost = sinr * distance * distance;
     for (int copy = 1; exact && copy <= EXACT_COPIES; copy++) {
@@ -79,15 +93,14 @@ KERNEL void demap_modulo(size_t axis_bits, bool exact, const Slicer *self, const
     size_t axes = self->demapper.constellation.axes, count = detection->vectors * self->streams;
     const Folded *symbols = (const Folded *)detection->summary;
     const Lanes *prior = detection->prior;
-    const float period = self->period;
     Lanes *llr = detection->llr;
     for (size_t i = 0; i < count; i++)
         for (size_t axis = 0; axis < axes; axis++) {
             Lanes cost[MAX_LEVELS], scratch[MAX_LEVELS / 2];
             UNROLLED
             for (size_t label = 0; label < (size_t)1 << axis_bits; label++)
-                cost[label] =
-                    cost_of_copies(symbols[i].axis[axis] - self->demapper.level[label], symbols[i].sinr, period, exact);
+                cost[label] = cost_of_copies(symbols[i].axis[axis] - self->demapper.level[label], symbols[i].sinr,
+                                             symbols[i].period, exact);
             size_t first = i * axes * axis_bits + axis;
             llrs_from_costs(axis_bits, cost, scratch, exact, axes, prior ? prior + first : NULL, llr + first);
         }
@@ -103,5 +116,5 @@ static void detect_modulo(void *state, Detection *detection)
         demap_modulo(axis_bits, self->demapper.exact, self, detection);
 }
 
-const Stage plain_slicer = {.plan = plan_slicer, .create = create, .receiver = {summarise_plain, detect_plain}};
-const Stage modulo_slicer = {.plan = plan_slicer, .create = create, .receiver = {summarise_modulo, detect_modulo}};
+const Stage plain_slicer = {.plan = plan_plain, .create = create, .receiver = {summarise_plain, detect_plain}};
+const Stage modulo_slicer = {.plan = plan_modulo, .create = create, .receiver = {summarise_modulo, detect_modulo}};

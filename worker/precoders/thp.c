@@ -54,7 +54,7 @@ static void decode(void *state, const Equaliser *equaliser, Complex *estimates, 
 static void *create(const Plan *plan, const Params *params, Arena *arena, Error *error)
 {
     (void)error;
-    static const Scheme scheme = {create_thp, adapt, encode, decode};
+    static const Scheme scheme = {.create = create_thp, .adapt = adapt, .encode = encode, .decode = decode};
     return block_create(&scheme, plan, params, arena);
 }
 

@@ -11,14 +11,14 @@
 typedef struct UnitaryCodebook UnitaryCodebook;
 
 /* Refuses a search that would take too long. */
-bool unitary_codebook_plan(Plan *plan, const Params *precoder);
-UnitaryCodebook *unitary_codebook_create(const Plan *plan, const Params *precoder, Arena *arena);
+bool unitary_codebook_plan(Plan *plan, const Params *params);
+UnitaryCodebook *unitary_codebook_create(const Plan *plan, const Params *params, Arena *arena);
 
 /* The cost of each codeword for one lane's channel: the mean square error of eq. 11, or for msv the share of the
  * largest singular value by which the smallest (eq. 13) falls short, in squares. Valid until the next call. */
-const double *unitary_codebook_costs(UnitaryCodebook *codebook, const Equaliser *equaliser, size_t lane);
+const double *unitary_codebook_costs(UnitaryCodebook *self, const Equaliser *equaliser, size_t lane);
 
 /* The codeword with the least cost in each lane, and the first of those that differ only by rounding. */
-Ints unitary_codebook_select(UnitaryCodebook *codebook, const Equaliser *equaliser);
+Ints unitary_codebook_select(UnitaryCodebook *self, const Equaliser *equaliser);
 
 #endif

@@ -11,12 +11,12 @@ typedef struct Whitener Whitener;
 
 void whitener_plan(Plan *plan);
 Whitener *whitener_create(const Plan *plan, Fft *fft, Arena *arena);
-void whitener_design(Whitener *whitener, const Equaliser *equaliser);
+void whitener_design(Whitener *self, const Equaliser *equaliser);
 
 /* Row i of (B - I) times x. It reads the i samples before x[i]. */
-Complex whitener_tail(const Whitener *whitener, const Complex *x, size_t i);
+Complex whitener_tail(const Whitener *self, const Complex *x, size_t i);
 
 /* 1 / D[i], for unit noise variance. */
-Lanes whitener_precision(const Whitener *whitener, size_t i);
+Lanes whitener_precision(const Whitener *self, size_t i);
 
 #endif

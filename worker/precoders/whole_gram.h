@@ -13,7 +13,7 @@ WholeGram *whole_gram_create(const Plan *plan, Arena *arena);
 
 /* Returns G^H G + load I for one lane of `channel` [subcarrier][row][stream], column by column, with only the lower
  * triangle set. The caller may overwrite it. */
-double _Complex *whole_gram_build(WholeGram *gram, const Complex *channel, size_t lane, double load);
+double _Complex *whole_gram_build(WholeGram *self, const Complex *channel, size_t lane, double load);
 
 /* The offset with which a stream reaches a row of the observation. Alamouti's odd rows are the conjugate of what the
  * second symbol received, in which the streams have changed antennas. */

@@ -18,6 +18,7 @@ struct Echoes {
     const Plan *plan;
     Fft *fft;
     size_t prefix, history;
+    size_t prefix_start; /* the sample of the symbol with which the prefix begins */
     size_t line_count;
     Line lines[MAX_PATHS];
     size_t line_of_path[MAX_PATHS], whole_delay[MAX_PATHS];
@@ -30,6 +31,7 @@ static void arrange_lines(Echoes *self, const Plan *plan)
     size_t longest = (size_t)longest_delay_samples(plan);
     self->plan = plan;
     self->prefix = prefix_samples(plan);
+    self->prefix_start = (plan->subcarriers - self->prefix % plan->subcarriers) % plan->subcarriers;
     self->history = longest > self->prefix ? longest - self->prefix : 0;
     for (size_t path = 0; path < plan->fading.paths; path++) {
         double delay = plan->fading.delay_samples[path], whole = ceil(delay - DELAY_SLACK_SAMPLES);
@@ -88,7 +90,7 @@ static void append_symbol(const Echoes *self, Line *line, const Complex *body, c
     size_t size = self->plan->subcarriers, tx = self->plan->tx, length = self->prefix + size;
     memmove(line->samples, line->samples + length * tx, self->history * tx * sizeof(Complex));
     Complex *out = line->samples + self->history * tx;
-    for (size_t i = 0, n = (size - self->prefix % size) % size; i < length; i++, n = n + 1 < size ? n + 1 : 0)
+    for (size_t i = 0, n = self->prefix_start; i < length; i++, n = n + 1 < size ? n + 1 : 0)
         for (size_t t = 0; t < tx; t++)
             *out++ = rotation ? complex_mul(body[n * tx + t], rotation[i]) : body[n * tx + t];
 }

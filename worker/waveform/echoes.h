@@ -13,13 +13,13 @@ bool echoes_plan(Plan *plan);
 Echoes *echoes_create(const Plan *plan, Fft *fft, Arena *arena);
 
 /* Puts random symbols on the air before the frame, so that its first symbol meets interference like the others. */
-void echoes_begin_frame(Echoes *echoes, const Draw *draw);
+void echoes_begin_frame(Echoes *self, const Draw *draw);
 
 /* Sends the next symbol: `samples` as [sample][tx], turned by `rotation` [prefix + subcarriers] unless that is NULL. */
-void echoes_send(Echoes *echoes, const Complex *samples, const Complex *rotation);
+void echoes_send(Echoes *self, const Complex *samples, const Complex *rotation);
 
 /* What arrives after that symbol's prefix, through `gains` [path][rx][tx]. The result is [sample][rx][tx] if `apart`,
  * else summed over the transmit antennas. */
-void echoes_arrive(const Echoes *echoes, const Complex *gains, bool apart, Complex *arrivals);
+void echoes_arrive(const Echoes *self, const Complex *gains, bool apart, Complex *arrivals);
 
 #endif

@@ -21,7 +21,7 @@ KERNEL Complex complex_times_conj(Complex a, Point b)
 
 typedef struct Fft Fft;
 
-/* An Fft holds at most this many Complex for each point. */
+/* For a plan: an Fft or a Convolution takes at most this many buffers of its size, with MAX_LANES lanes. */
 enum { FFT_BUFFERS = 10 };
 
 Fft *fft_create(size_t size, Arena *arena);
@@ -41,6 +41,6 @@ typedef struct Convolution Convolution;
 Convolution *convolution_create(size_t size, const Point *kernel, Arena *arena);
 
 /* Works in place, on every stride-th element. */
-void convolve(Convolution *convolution, Complex *values, size_t stride);
+void convolve(Convolution *self, Complex *values, size_t stride);
 
 #endif
