@@ -2,6 +2,7 @@
 
 #include "common/clock.h"
 #include "common/file.h"
+#include "common/text.h"
 
 #include <errno.h>
 #include <sodium.h>
@@ -71,9 +72,14 @@ static bool prepare_worker_token(Accounts *accounts, const char *path, Error *er
     secret_create(secret);
     if (is_missing(path) && !write_token_file(path, secret, error))
         return false;
-    char *token = file_read(path, TOKEN_FILE_BYTES, NULL, error);
-    if (!token)
+    size_t length;
+    char *bytes = file_read(path, TOKEN_FILE_BYTES, &length, error);
+    if (!bytes)
         return false;
+    char *token = text_decode(bytes, length, NULL, error);
+    free(bytes);
+    if (!token)
+        return error_set(error, "%s: %s", path, error->message);
     token[strcspn(token, " \t\r\n")] = '\0';
     accounts->worker_token = token;
     accounts->worker_token_hash = secret_hash(token);

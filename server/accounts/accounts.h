@@ -1,6 +1,5 @@
 /* The credentials that do not come from a request: the first administrator's token, the server's own worker token, and
- * the sign-in link. Whoever can start a server on a data folder owns it, so files in that folder are the root of trust.
- */
+ * the sign-in link. Whoever can start a server on a data folder owns it, so its files are the root of trust. */
 #ifndef WATERFALL_SERVER_ACCOUNTS_ACCOUNTS_H
 #define WATERFALL_SERVER_ACCOUNTS_ACCOUNTS_H
 

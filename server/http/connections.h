@@ -1,12 +1,10 @@
-/* Keeps slow, idle and oversized clients from using up the server. libmicrohttpd measures only inactivity, has no
- * limit on bodies, and stops accepting when it is full, so the deadlines and the choice of whom to drop are made here.
- */
+/* Keeps slow, idle and oversized clients from using up the server. libmicrohttpd measures only inactivity, and stops
+ * accepting when it is full, so the deadlines and the choice of whom to drop are made here. */
 #ifndef WATERFALL_SERVER_HTTP_CONNECTIONS_H
 #define WATERFALL_SERVER_HTTP_CONNECTIONS_H
 
-#include "server/accounts/caller.h"
-
 #include "common/error.h"
+#include "server/accounts/caller.h"
 
 #include <microhttpd.h>
 #include <uv.h>

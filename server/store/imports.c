@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#define SUMMARY_COLUMNS "id, name, owner, shared, " SQL_TIME("created_at") ", format, title, curve_count"
+#define SUMMARY_COLUMNS SQL_UPLOAD_COLUMNS ", title, curve_count"
 
 enum { CONTENT_COLUMN = 8 };
 
@@ -22,14 +22,8 @@ bool imports_insert(Store *store, const NewImport *import, char id[ROW_ID_SIZE],
 
 static cJSON *summary_of(const Rows *rows)
 {
-    cJSON *summary = cJSON_CreateObject();
-    return json_finish(summary, json_set_text(summary, "id", row_text(rows, 0)) &&
-                                    json_set_text(summary, "name", row_text(rows, 1)) &&
-                                    json_set_text(summary, "owner", row_text(rows, 2)) &&
-                                    json_set_flag(summary, "shared", row_integer(rows, 3)) &&
-                                    json_set_text(summary, "created_at", row_text(rows, 4)) &&
-                                    json_set_text(summary, "format", row_text(rows, 5)) &&
-                                    json_set_text(summary, "title", row_text(rows, 6)) &&
+    cJSON *summary = row_upload_summary(rows);
+    return json_finish(summary, json_set_text(summary, "title", row_text(rows, 6)) &&
                                     json_set_count(summary, "curve_count", (uint64_t)row_integer(rows, 7)));
 }
 
@@ -39,11 +33,7 @@ cJSON *imports_list(Store *store, const char *viewer, const char *id, Error *err
                             "SELECT " SUMMARY_COLUMNS " FROM imports "
                             "WHERE (owner = ? OR shared) AND ifnull(id = ?, TRUE) ORDER BY number DESC",
                             SQL_VALUES(sql_text(viewer), sql_text(id)));
-    cJSON *list = cJSON_CreateArray();
-    bool built = list != NULL;
-    while (built && rows_next(&rows))
-        built = json_push(list, summary_of(&rows));
-    return json_finish(list, rows_finish(&rows, error) && (built || error_set(error, "out of memory")));
+    return rows_to_array(&rows, summary_of, error);
 }
 
 bool imports_document(Store *store, const char *viewer, const char *id, Buffer *document, Error *error)

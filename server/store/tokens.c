@@ -57,22 +57,25 @@ bool tokens_identify(Store *store, const char *secret, Caller *caller, Error *er
     return true;
 }
 
-cJSON *tokens_list(Store *store, const char *owner, const char *id, Error *error)
+#define LISTED_COLUMNS "id, name, kind, owner, " SQL_TIME("created_at") ", " SQL_TIME("last_used_at")
+
+static cJSON *listed_token(const Rows *rows)
 {
     static const char *const keys[] = {"id", "name", "kind", "owner", "created_at", "last_used_at"};
-    static const char sql[] = "SELECT id, name, kind, owner, " SQL_TIME("created_at") ", " SQL_TIME("last_used_at") //
-        " FROM tokens WHERE kind <> 'session' AND ifnull(owner = ?1, TRUE) AND ifnull(id = ?2, TRUE) "
-        "ORDER BY rowid DESC";
-    Rows rows = store_query(store, sql, SQL_VALUES(sql_text(owner), sql_text(id)));
-    cJSON *list = cJSON_CreateArray();
-    bool built = list != NULL;
-    while (built && rows_next(&rows)) {
-        cJSON *token = cJSON_CreateObject();
-        built = json_push(list, token);
-        for (size_t i = 0; built && i < COUNT_OF(keys); i++)
-            built = json_set_text(token, keys[i], row_text(&rows, (int)i));
-    }
-    return json_finish(list, rows_finish(&rows, error) && (built || error_set(error, "out of memory")));
+    cJSON *token = cJSON_CreateObject();
+    bool built = true;
+    for (size_t i = 0; built && i < COUNT_OF(keys); i++)
+        built = json_set_text(token, keys[i], row_text(rows, (int)i));
+    return json_finish(token, built);
+}
+
+cJSON *tokens_list(Store *store, const char *owner, const char *id, Error *error)
+{
+    Rows rows = store_query(store,
+                            "SELECT " LISTED_COLUMNS " FROM tokens WHERE kind <> 'session' "
+                            "AND ifnull(owner = ?1, TRUE) AND ifnull(id = ?2, TRUE) ORDER BY rowid DESC",
+                            SQL_VALUES(sql_text(owner), sql_text(id)));
+    return rows_to_array(&rows, listed_token, error);
 }
 
 bool tokens_revoke(Store *store, const char *id, const char *owner, bool *found, Error *error)
