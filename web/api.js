@@ -13,8 +13,10 @@ export class ApiError extends Error {
    * @param {{ detail?: string, errors?: Fault[] }} problem
    */
   constructor(status, { detail, errors = [] }) {
-    const details = errors.length > 1 ? errors.map((fault) => fault.detail).join('\n') : detail;
-    super(details ?? `The server replied with status ${status}.`);
+    const sentence = detail
+      ?.replace(/^[a-z]+ /, (word) => word[0].toUpperCase() + word.slice(1))
+      .replace(/[^.?]$/, '$&.');
+    super(errors.map((fault) => fault.detail).join('\n') || sentence || `The server replied with status ${status}.`);
     this.status = status;
     this.faults = errors;
   }

@@ -4,9 +4,11 @@
 
 export const MISSING = '–';
 
+const GROUPED = new Intl.NumberFormat('en-US');
+
 /** @param {number | null | undefined} value */
 export function count(value) {
-  return typeof value === 'number' ? value.toLocaleString('en-US') : MISSING;
+  return typeof value === 'number' ? GROUPED.format(value) : MISSING;
 }
 
 /**

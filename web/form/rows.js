@@ -9,7 +9,7 @@ import { h } from '../dom.js';
 import { caption, literal } from '../format.js';
 import { select } from '../ui/controls.js';
 import { inputFor } from './inputs.js';
-import { isObject, pointerOf } from './paths.js';
+import { isObject, pointerOf, valueAt } from './paths.js';
 import { parametersOf, starterOf, typeOf, variantOf } from './schema.js';
 
 /**
@@ -122,13 +122,17 @@ export function objectGroup(form, path, node) {
 }
 
 /**
- * A stage of another type, with the values that both types know.
+ * A stage of another type. It keeps the values that the user chose and that the new type knows too.
  * @param {SchemaNode} variant
+ * @param {SchemaNode | undefined} oldVariant
  * @param {unknown} old
  */
-function retyped(variant, old) {
-  const known = parametersOf(variant).map(([key]) => key);
-  const kept = Object.entries(isObject(old) ? old : {}).filter(([key]) => known.includes(key));
+function retyped(variant, oldVariant, old) {
+  const kept = parametersOf(variant).flatMap(([key, node]) => {
+    const value = valueAt(old, [key]);
+    const isChosen = value !== undefined && value !== oldVariant?.properties?.[key]?.default;
+    return isChosen && (!node.enum || node.enum.includes(value)) ? [[key, value]] : [];
+  });
   return Object.assign({}, starterOf(variant), Object.fromEntries(kept));
 }
 
@@ -178,7 +182,7 @@ export function familyGroup(form, path, node) {
   /** @param {string} type */
   const choose = (type) => {
     const member = variants.find((candidate) => typeOf(candidate) === type);
-    form.reshape(path, member && retyped(member, form.get(path)));
+    form.reshape(path, member && retyped(member, variant, form.get(path)));
   };
   const control = select(options, chosen, choose, controlAttributes(path));
   const head = row(path, labelOf(path, node), control, (variant ?? node).description);

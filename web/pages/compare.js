@@ -16,7 +16,7 @@ import { comparisonAddress, createSelection, selectedKeys } from '../results/sel
 import { askForImport, importsPanel, pickExperiment } from '../results/sources.js';
 import { address, currentAddress, go, remember } from '../router.js';
 import { THEME_CHANGED } from '../theme.js';
-import { button } from '../ui/controls.js';
+import { button, checkbox } from '../ui/controls.js';
 import { showForCopying } from '../ui/dialog.js';
 import { pageHeader, panel, scroller, table } from '../ui/parts.js';
 import { emptyState, notice } from '../ui/states.js';
@@ -32,7 +32,9 @@ const IDLE_PAUSE_MS = 15000;
  */
 function labelled(selected) {
   const { query } = currentAddress();
-  const automatic = labelsByDifference(selected.map(({ curve, source }) => ({ curve, sourceName: source.name })));
+  const sources = selected.map(({ curve, source }) => ({ curve, sourceName: source.name }));
+  const automatic =
+    query.get('labels') === 'own' ? sources.map(({ curve }) => curve.label) : labelsByDifference(sources);
   return selected.map((entry, index) => {
     const label = query.get(`label:${entry.key}`) || automatic[index];
     return { ...entry, index, label, automatic: automatic[index] };
@@ -95,6 +97,11 @@ async function comparison(context, selection) {
     answers.update();
   }
 
+  const ownLabels = checkbox('Keep their own labels', context.query.get('labels') === 'own', (own) => {
+    remember({ labels: own ? 'own' : '' });
+    show();
+  });
+
   show();
   addEventListener(THEME_CHANGED, show, { signal: context.signal });
   const pause = () => (selection.isLive() ? LIVE_PAUSE_MS : IDLE_PAUSE_MS);
@@ -107,7 +114,7 @@ async function comparison(context, selection) {
   };
   return {
     actions: [button('Link…', () => showLink(selection.curves())), exportMenu(figure, () => 'comparison', fetchData)],
-    parts: [figure.element, answers.element, panel('Curves', null, list)],
+    parts: [figure.element, answers.element, panel('Curves', ownLabels, list)],
   };
 }
 

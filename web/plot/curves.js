@@ -97,7 +97,7 @@ function curveTraces({ curve, index, marks }, axes, look) {
     uid: `curve${index}`,
     mode: measured.length > MOST_MARKERS ? 'lines' : 'lines+markers',
     line: { color: colour, width: 1.5, dash: dash === 'none' ? 'solid' : dash },
-    marker: { color: colour, symbol, size: look.markerSize },
+    marker: { color: colour, symbol, size: look.markerSize * (symbol === 'triangle-up' ? 1.3 : 1) },
     ...(axes.intervals && measured.some((mark) => mark.limits) && { error_y: errorBars(measured, colour) }),
   };
   const triangles = {
@@ -174,7 +174,7 @@ export function drawCurves(shown, axes, look) {
     ],
     layout: {
       ...baseLayout(look),
-      xaxis: { ...axisLayout(axisTitle(axes.axis), look), ...linearAxis(axes.zoom.x) },
+      xaxis: { ...axisLayout(axisTitle(axes.axis), look), ...linearAxis(axes.zoom.x), nticks: 10 },
       yaxis: { ...axisLayout(axes.metric.title, look), ...vertical },
     },
   };
