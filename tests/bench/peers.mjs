@@ -34,7 +34,9 @@ export function aff3ct(name, settings) {
     const [, counts, speed] = row.split('||').map((part) => part.split('|').map(Number));
     const [frames, , blockErrors] = counts;
     const bits = frames * Number(args[args.indexOf('-K') + 1]);
-    return { frames, blockErrors, mbps: { wall: speed[0], cpu: bits / cpu / 1e6 }[CLOCK] };
+    if (CLOCK === 'wall') return { frames, blockErrors, mbps: speed[0] };
+    const start = await run(resolve(process.env.AFF3CT), [...args, '--sim-max-fra', 1]);
+    return { frames, blockErrors, mbps: bits / (cpu - start.cpu) / 1e6 };
   });
 }
 
