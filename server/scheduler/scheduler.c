@@ -230,6 +230,10 @@ void scheduler_tick(Scheduler *scheduler)
     Worker *preempted = grant_find_preemption(scheduler);
     if (preempted)
         dispatch_take_back(scheduler, preempted);
+
+    /* Their documents say whether they are saved, so each attempt is a new revision. */
+    for (Experiment *experiment = scheduler->experiments; experiment; experiment = experiment->next)
+        experiment->record.access.revision += scheduler->figures.saving_fails && experiment->is_unsaved;
     if (scheduler_save(scheduler, NULL, SURVIVES_CRASH, NULL))
         note_saving(scheduler, true, NULL);
     scheduler_settle(scheduler);
