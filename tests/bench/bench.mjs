@@ -3,6 +3,7 @@
 //   rows     [{name, link, peers, megabytes}]. `link` is a whole link with its snr_db or ebn0_db, and `megabytes` an
 //            optional limit. Each of `peers` is {peer, atLeast, aim, sameLink}: a peer from peers.mjs, the targets for
 //            our speed over its speed, and whether it runs the same link, in which case our BLER must be no worse.
+//            Where nearly every frame is wrong, `sameBer` compares the BER instead.
 //   checks   async (report) => {}, for any other figure. See measure.mjs and report.mjs.
 import { readFileSync } from 'node:fs';
 import { cpus } from 'node:os';
@@ -29,13 +30,14 @@ function blerExcess(ours, theirs) {
   return error > 0 ? (ours.blockErrors / ours.frames - (EQUAL_BLER * theirs.blockErrors) / theirs.frames) / error : 0;
 }
 
-async function compare(report, ours, { peer, sameLink, ...target }) {
+async function compare(report, ours, { peer, sameLink, sameBer, ...target }) {
   const theirs = await peer.measure();
   if (!theirs) return report.skip(peer.name, 'give its program as AFF3CT=path');
   report.line(peer.name, speedAndErrors(theirs));
   report.result('  our speed over its', ours.mbps / theirs.mbps, 'times', target);
   if (sameLink)
     report.result(`  our BLER above ${EQUAL_BLER} times its`, blerExcess(ours, theirs), 'sigma', { atMost: 3 });
+  if (sameBer) report.result('  our BER over its', ours.point.ber / theirs.ber, 'times', { atMost: 1.02 });
 }
 
 async function stepShares(link, frames) {

@@ -32,11 +32,12 @@ export function aff3ct(name, settings) {
     const row = output.split('\n').findLast((line) => /^\s*-?\d.*\|\|/.test(line));
     if (!row) throw new Error(`AFF3CT printed no result:\n${output}`);
     const [, counts, speed] = row.split('||').map((part) => part.split('|').map(Number));
-    const [frames, , blockErrors] = counts;
+    const [frames, bitErrors, blockErrors] = counts;
     const bits = frames * Number(args[args.indexOf('-K') + 1]);
-    if (CLOCK === 'wall') return { frames, blockErrors, mbps: speed[0] };
+    const errors = { frames, blockErrors, ber: bitErrors / bits };
+    if (CLOCK === 'wall') return { ...errors, mbps: speed[0] };
     const start = await run(resolve(process.env.AFF3CT), [...args, '--sim-max-fra', 1]);
-    return { frames, blockErrors, mbps: bits / (cpu - start.cpu) / 1e6 };
+    return { ...errors, mbps: bits / (cpu - start.cpu) / 1e6 };
   });
 }
 

@@ -6,6 +6,6 @@ export const rows = [
   {
     name: 'Uncoded 16-QAM, k = 4096, Eb/N0 10 dB',
     link: { code: { type: 'none', k: 4096 }, modulation: '16qam', ebn0_db: 10 },
-    peers: [{ peer, atLeast: 4, aim: 6, sameLink: true }],
+    peers: [{ peer, atLeast: 4, aim: 6, sameBer: true }],
   },
 ];
