@@ -2,7 +2,7 @@
 #include "cli/cli.h"
 
 #define REMOTE (WITH(SERVER) | WITH(TOKEN_FILE) | WITH(CA_FILE) | WITH(FORMAT))
-#define RESULTS (WITH(FORMAT) | WITH(OUTPUT) | WITH(METRIC) | WITH(AXIS) | WITH(QUIET))
+#define RESULTS (WITH(OUTPUT) | WITH(METRIC) | WITH(AXIS) | WITH(QUIET))
 #define MORE                                                                                                           \
     (WITH(BLOCK_ERRORS) | WITH(BIT_ERRORS) | WITH(RELATIVE_PRECISION) | WITH(MAX_FRAMES) | WITH(MAX_CPU_SECONDS) |     \
      WITH(PRECISION_DB) | WITH(VALUES))
@@ -16,7 +16,7 @@ static const char share[] = "{\"shared\": true}", unshare[] = "{\"shared\": fals
 /* clang-format off */
 const Command commands[] = {
     {.name = "Without a server"},
-    {"run", "SPEC", "Run a spec on this machine", command_run, .options = RESULTS | WITH(THREADS)},
+    {"run", "SPEC", "Run a spec on this machine", command_run, .options = WITH(FORMAT) | RESULTS | WITH(THREADS)},
     {"validate", "SPEC", "Check a spec; --format json prints it resolved", command_validate, .options = WITH(FORMAT)},
     {"examples", "[EXAMPLE]", "List the examples, or print one", command_examples, .options = WITH(FORMAT)},
 

@@ -35,6 +35,22 @@ static bool is_plain(unsigned char c)
     return c >= ' ' && c < 0x7F && c != '"' && c != '\\';
 }
 
+/* Appends one character that is not plain, and returns its length. */
+static size_t append_special(Buffer *buffer, const char *text, const char *end)
+{
+    uint32_t character;
+    size_t length = text_character(text, end, &character);
+    if (!length)
+        text_append_character(buffer, TEXT_REPLACEMENT);
+    else if (character == '"' || character == '\\' || character == '\n')
+        buffer_printf(buffer, "\\%c", character == '\n' ? 'n' : (char)character);
+    else if (text_is_control(character)) /* JSON is printed to terminals too */
+        buffer_printf(buffer, "\\u%04x", (unsigned)character);
+    else
+        buffer_append(buffer, text, length);
+    return length ? length : 1;
+}
+
 void json_append_string(Buffer *buffer, const char *text)
 {
     if (!text) {
@@ -43,21 +59,13 @@ void json_append_string(Buffer *buffer, const char *text)
     }
     buffer_append_text(buffer, "\"");
     for (const char *end = text + strlen(text); text < end;) {
-        size_t length = 0;
-        uint32_t character;
-        while (is_plain(text[length]))
-            length++;
-        if (length)
-            buffer_append(buffer, text, length);
-        else if (!(length = text_character(text, end, &character)))
-            text_append_character(buffer, TEXT_REPLACEMENT);
-        else if (character == '"' || character == '\\' || character == '\n')
-            buffer_printf(buffer, "\\%c", character == '\n' ? 'n' : (char)character);
-        else if (text_is_control(character)) /* JSON is printed to terminals too */
-            buffer_printf(buffer, "\\u%04x", (unsigned)character);
-        else
-            buffer_append(buffer, text, length);
-        text += length ? length : 1;
+        size_t plain = 0;
+        while (is_plain(text[plain]))
+            plain++;
+        buffer_append(buffer, text, plain);
+        text += plain;
+        if (text < end)
+            text += append_special(buffer, text, end);
     }
     buffer_append_text(buffer, "\"");
 }

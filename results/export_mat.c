@@ -31,8 +31,10 @@ static matvar_t *text_variable(const char *name, const char *text)
 /* A string as it is, and anything else as JSON. */
 static matvar_t *value_as_text(const char *name, const cJSON *value)
 {
-    if (!value || cJSON_IsString(value) || cJSON_IsNull(value))
-        return text_variable(name, cJSON_IsString(value) ? value->valuestring : "");
+    if (!value || cJSON_IsNull(value))
+        return text_variable(name, "");
+    if (cJSON_IsString(value))
+        return text_variable(name, value->valuestring);
     char *json = json_print(value, JSON_COMPACT);
     matvar_t *variable = json ? text_variable(name, json) : NULL;
     free(json);

@@ -309,6 +309,7 @@ bool import_csv(Import *import, const char *text)
     if (!sheet)
         return error_set(import->error, "Out of memory.");
     sheet->import = import;
+    sheet->record.next = text;
     bool read = find_header(sheet, text);
     if (read)
         sheet->decimal_mark = find_decimal_mark(sheet);

@@ -11,7 +11,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { DEFAULT_BLOCK_ERRORS = 100 };
+/* A threshold spends its frames on many probes. */
+enum { DEFAULT_BLOCK_ERRORS = 100, DEFAULT_MAX_FRAMES = 1000000, DEFAULT_THRESHOLD_FRAMES = 100000000 };
 
 static bool out_of_memory(Draft *draft)
 {
@@ -48,11 +49,16 @@ static cJSON *sound_part(Draft *draft, const char *key)
 static void read_stop(Draft *draft)
 {
     cJSON *stop = json_get(draft->document, "stop");
-    if (!cJSON_IsObject(stop) || json_get(stop, "block_errors") || json_get(stop, "bit_errors") ||
-        json_get(stop, "relative_precision"))
+    if (!cJSON_IsObject(stop))
         return;
-    if (!json_set_count(stop, "block_errors", DEFAULT_BLOCK_ERRORS) ||
-        !json_set(draft->document, "stop", conform_spelling(schema_definition("stop"), stop)))
+    bool has_rule =
+        json_get(stop, "block_errors") || json_get(stop, "bit_errors") || json_get(stop, "relative_precision");
+    bool is_threshold = json_text_is(draft->method, "type", "threshold");
+    uint64_t frames = is_threshold ? DEFAULT_THRESHOLD_FRAMES : DEFAULT_MAX_FRAMES;
+    bool built = (has_rule || json_set_count(stop, "block_errors", DEFAULT_BLOCK_ERRORS)) &&
+                 (json_get(stop, "max_frames") || json_set_count(stop, "max_frames", frames)) &&
+                 json_set(draft->document, "stop", conform_spelling(schema_definition("stop"), stop));
+    if (!built)
         out_of_memory(draft);
 }
 
@@ -222,8 +228,8 @@ void spec_draft_read(Draft *draft, const cJSON *document)
         out_of_memory(draft);
         return;
     }
-    read_stop(draft);
     read_method(draft);
+    read_stop(draft);
     read_grid(draft);
     if (json_get(draft->document, "sweep"))
         read_sweep(draft, &draft->sweep, json_get(draft->document, "sweep"), "/sweep");

@@ -160,6 +160,7 @@ static void searches_need_no_snr(void **state)
     (void)state;
     Spec *spec = accepted("{'link': {" UNCODED "}, 'method': {'type': 'threshold', 'target_bler': 0.1}}");
     assert_true(spec_method(spec) == SPEC_THRESHOLD && !spec_curve(spec, 0)->parameter);
+    assert_int_equal(spec_stop(spec).max_frames, 100000000);
     LinkFacts facts;
     cJSON *link = spec_link(spec, 0, 0, NULL, &facts, NULL);
     assert_true(link && !json_get(link, "snr_db") && isnan(facts.snr_db));
@@ -221,9 +222,9 @@ static void matrices_are_listed_once(void **state)
 {
     (void)state;
     MatrixLibrary *matrices = matrix_library_create(NULL, NULL, NULL);
-    Spec *spec = accepted_with(matrices,
-                               test_json("{'link': {'code': {'type': 'ldpc', 'matrix': 'wifi-648-1of2'}},"
-                                         " 'grid': {'code.matrix': ['wifi-648-1of2', 'wifi-648-5of6']}, " SNR_SWEEP "}"));
+    cJSON *document = test_json("{'link': {'code': {'type': 'ldpc', 'matrix': 'wifi-648-1of2'}, 'snr_db': 1},"
+                                " 'grid': {'code.matrix': ['wifi-648-1of2', 'wifi-648-5of6']}}");
+    Spec *spec = accepted_with(matrices, document);
     cJSON *names = spec_matrices(spec);
     assert_int_equal(cJSON_GetArraySize(names), 2);
     assert_at(names, "1", "'wifi-648-5of6'");
