@@ -5,11 +5,19 @@ import { existsSync, readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { after, before } from 'node:test';
 import { chromium } from 'playwright-core';
-import { Lab, PASSWORD, until } from '../support/lab.mjs';
+import { Lab, PASSWORD, smallSpec, until } from '../support/lab.mjs';
 
 const PATIENCE_MS = 120000;
 /** Chromium logs every refused request, and being refused is part of these journeys. */
 const REFUSAL = /^Failed to load resource: (the server responded with a status of 4\d\d|net::ERR_CONNECTION_)/;
+
+/** 50 curves of 40 points, done at once; and an extension that keeps them running. */
+export const CROWDED_SPEC = smallSpec({
+  sweep: { parameter: 'snr_db', from: -10, to: -0.25, step: 0.25 },
+  grid: { 'code.k': Array.from({ length: 50 }, (_, index) => 2 + index) },
+  stop: { block_errors: 20 },
+});
+export const NEVER_ENOUGH = { stop: { block_errors: 1e12, max_frames: 1e13 } };
 
 function chromiumPath() {
   const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, 'chromium'));

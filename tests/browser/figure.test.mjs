@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
 import { smallSpec, until } from '../support/lab.mjs';
-import { downloaded, drawn, pickFromMenu, press, useDashboard } from './browser.mjs';
+import { CROWDED_SPEC, downloaded, drawn, NEVER_ENOUGH, pickFromMenu, press, useDashboard } from './browser.mjs';
 
 const MARKUP = '<img src=x onerror=alert(1)><b>bold</b> <a href="/x">link</a> &lt; %{x} $a$ ../"';
 const withoutZeroWidth = (text) => text.replaceAll('\u200b', '');
@@ -20,14 +20,7 @@ describe('the figure', () => {
 
   it('keeps the zoom and the hidden curves of 50 curves with 40 points through live updates', async () => {
     const { lab } = dashboard;
-    const id = await lab.submit(
-      smallSpec({
-        sweep: { parameter: 'snr_db', from: -10, to: -0.25, step: 0.25 },
-        grid: { 'code.k': Array.from({ length: 50 }, (_, index) => 2 + index) },
-        stop: { block_errors: 20 },
-      }),
-    );
-    await lab.wait(id);
+    const { id } = await lab.run(CROWDED_SPEC);
     await dashboard.visit(lab, `/#/experiments/${id}?metric=bler`, async (page) => {
       const whole = await drawn(page, ({ data }) => data.length === 50 && data.every(({ x }) => x.length === 40));
       await page.getByRole('group', { name: 'Legend' }).getByRole('button').last().click();
@@ -38,7 +31,7 @@ describe('the figure', () => {
       const zoomed = ranges(plot);
       assert.ok(plot.x.range[0] > whole.x.range[0] + 1 && plot.x.range[1] < whole.x.range[1] - 1);
 
-      await lab.post(`/experiments/${id}/extend`, { stop: { block_errors: 1e12, max_frames: 1e13 } });
+      await lab.post(`/experiments/${id}/extend`, NEVER_ENOUGH);
       for (let updates = 0; updates < 2; updates++) {
         const before = JSON.stringify(plot.data);
         plot = await drawn(page, ({ data }) => JSON.stringify(data) !== before);

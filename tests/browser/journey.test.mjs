@@ -1,6 +1,7 @@
 // From signing in to a figure.
 import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
+import { flatten } from '../../web/form/paths.js';
 import { endlessSpec, smallSpec, until } from '../support/lab.mjs';
 import {
   downloaded,
@@ -169,6 +170,21 @@ describe('from question to figure', () => {
       await row(page, '/curves/0/link/antennas/rx').locator('.faults p').waitFor();
       await page.getByLabel('Remove antennas.rx').click();
       assert.deepEqual(JSON.parse(await json(page).inputValue()).curves, [{ label: 'Curve 1' }]);
+    });
+  });
+
+  it('opens every example in the editor, with a field for each of its values', async () => {
+    const { examples } = await dashboard.lab.get('/examples');
+    await dashboard.visit(dashboard.lab, '/', async (page) => {
+      for (const { id, name, spec } of examples) {
+        await page.goto(`/#/new?example=${id}`);
+        await until(async () => (await input(page, '/name').inputValue()) === name, `the form of ${id}`);
+        assert.equal(await page.locator('aside .badge').textContent(), 'ready', id);
+        const rows = await page.locator('.row').evaluateAll((all) => all.map((element) => element.dataset.pointer));
+        const wanted = flatten(spec).map(([path]) => `/${path.replace(/\.type$/, '')}`);
+        const lacking = wanted.filter((at) => !rows.some((row) => row.replaceAll(/(?<=.)\//g, '.') === at));
+        assert.deepEqual(lacking, [], id);
+      }
     });
   });
 

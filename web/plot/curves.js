@@ -14,8 +14,10 @@ import { curveStyle } from './style.js';
 /** @typedef {{ metric: Metric, axis: string, log: boolean, intervals: boolean, zoom: Zoom }} Axes */
 /** @typedef {NonNullable<ReturnType<typeof reading>> & { x: number, point: Point }} Mark */
 
-/** A curve with more points than this is a plain line: its markers would hide it. */
-const MOST_MARKERS = 60;
+/** Past these numbers, markers and bars hide the lines and make drawing slow. */
+const MOST_MARKERS_ON_A_CURVE = 45;
+const MOST_MARKERS = 600;
+const THINNED_MARKERS = 10;
 /** Formulas give rates such as 1e-200, which would flatten everything else. */
 const MOST_DECADES = 12;
 
@@ -32,6 +34,15 @@ export function marksOf(curve, { metric, axis }) {
     return x === null || !read ? [] : [{ ...read, x, point }];
   });
   return marks.sort((a, b) => a.x - b.x);
+}
+
+/**
+ * Whether a curve gets only a few markers and bars. They are picked among the points in view, so zooming shows more.
+ * @param {Mark[]} marks
+ * @param {number} total the marks of all curves
+ */
+export function isThinned(marks, total) {
+  return marks.length > (total > MOST_MARKERS ? THINNED_MARKERS : MOST_MARKERS_ON_A_CURVE);
 }
 
 /**
@@ -84,20 +95,21 @@ function errorBars(marks, color) {
 }
 
 /**
- * @param {{ curve: Curve, index: number, marks: Mark[] }} series
+ * @param {{ curve: Curve, index: number, marks: Mark[], thinned: boolean }} series
  * @param {Axes} axes
  * @param {Look} look
  */
-function curveTraces({ curve, index, marks }, axes, look) {
+function curveTraces({ curve, index, marks, thinned }, axes, look) {
   const { colour, symbol, dash } = curveStyle(index, look);
+  const size = look.markerSize * (symbol === 'triangle-up' ? 1.3 : 1);
   const measured = marks.filter((mark) => !mark.bound);
   const bounds = marks.filter((mark) => mark.bound);
   const line = {
     ...trace(curve.label, measured, axes),
     uid: `curve${index}`,
-    mode: measured.length > MOST_MARKERS ? 'lines' : 'lines+markers',
+    mode: 'lines+markers',
     line: { color: colour, width: 1.5, dash: dash === 'none' ? 'solid' : dash },
-    marker: { color: colour, symbol, size: look.markerSize * (symbol === 'triangle-up' ? 1.3 : 1) },
+    marker: { color: colour, symbol, size, maxdisplayed: thinned ? THINNED_MARKERS : 0 },
     ...(axes.intervals && measured.some((mark) => mark.limits) && { error_y: errorBars(measured, colour) }),
   };
   const triangles = {
@@ -158,6 +170,7 @@ function linearAxis(range) {
  */
 export function drawCurves(shown, axes, look) {
   const series = shown.map((entry) => ({ ...entry, marks: marksOf(entry.curve, axes) }));
+  const total = series.reduce((sum, { marks }) => sum + marks.length, 0);
   const values = series.flatMap(({ marks }) => marks.map((mark) => mark.value)).filter((value) => value > 0);
   const floor = axes.log ? values.reduce((a, b) => Math.min(a, b), 1) / 10 : -Infinity;
   const formulas = series.flatMap(({ curve, index, theory }) => {
@@ -169,7 +182,7 @@ export function drawCurves(shown, axes, look) {
   const vertical = axes.log ? logAxis(values, axes.zoom.y, look) : linearAxis(axes.zoom.y);
   return {
     data: [
-      ...series.flatMap((entry) => curveTraces(entry, axes, look)),
+      ...series.flatMap((entry) => curveTraces({ ...entry, thinned: isThinned(entry.marks, total) }, axes, look)),
       ...formulas.map((formula, index) => ({ ...formula, name: 'Theory', showlegend: index === 0 })),
     ],
     layout: {

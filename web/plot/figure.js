@@ -8,7 +8,7 @@ import { oneAtATime } from '../poll.js';
 import { THEME_CHANGED } from '../theme.js';
 import { messageOf, toast } from '../ui/states.js';
 import { createCanvas } from './canvas.js';
-import { marksOf } from './curves.js';
+import { isThinned, marksOf } from './curves.js';
 import { openImageDialog } from './image.js';
 import { loadPlotly } from './plotly.js';
 import { drawScene, sceneOf } from './scene.js';
@@ -55,12 +55,14 @@ function theoryNote(theory, axes) {
 
 /** @param {Scene} scene */
 function footnote({ content, view, axes, heatMap }) {
-  const marks = content.curves.map((curve) => marksOf(curve, axes));
+  const curves = content.curves.filter((_, index) => heatMap || !view.hidden.includes(index));
+  const marks = curves.map((curve) => marksOf(curve, axes));
   const all = marks.flat();
+  if (curves.length === 0) return 'Every curve is hidden.';
   if (all.length === 0) return 'No point has a value for these axes yet.';
   if (heatMap)
     return all.some((mark) => mark.bound) ? 'A grey cell had no errors, so its rate has only an upper bound.' : '';
-  const misfits = content.curves.filter(
+  const misfits = curves.filter(
     (curve, index) => marks[index].length === 0 && curve.points.some((point) => (point.state ?? 'done') === 'done'),
   );
   const sentences = [
@@ -68,6 +70,7 @@ function footnote({ content, view, axes, heatMap }) {
     all.some((mark) => mark.bound) && '▽ is an upper bound: no error was seen.',
     view.theory && content.theory && theoryNote(content.theory, axes),
     misfits.length > 0 && `No values for these axes: ${misfits.map((curve) => curve.label).join('; ')}.`,
+    marks.some((some) => isThinned(some, all.length)) && 'Not every point is marked.',
     'Drag to zoom.',
   ];
   return sentences.filter(Boolean).join(' ');

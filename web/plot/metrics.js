@@ -32,7 +32,8 @@ const NOT_METRICS = ['x', ...SNR_AXES, 'bit_errors_squared', 'reused_frames'];
  */
 export function metricOf(key) {
   const [field, inner] = key.split('/');
-  const title = TITLES.get(key) ?? (inner ? `${caption(field)} ${inner}` : axisTitle(key));
+  const title =
+    TITLES.get(key) ?? (inner ? `${caption(field)} ${inner.split('.').slice(-2).join(' ')}` : axisTitle(key));
   const log = /(^|_)(ber|bler)$/.test(key);
   if (log) return { key, title, log, format: rate };
   if (key.endsWith('_db')) return { key, title, log, format: decibels };
@@ -43,7 +44,7 @@ export function metricOf(key) {
 export function axisTitle(path) {
   const unit = { db: 'dB', ns: 'ns', hz: 'Hz', khz: 'kHz' }[path.split('_').at(-1) ?? ''];
   const keys = path.split('.');
-  const name = keys.at(-1) ?? '';
+  const name = keys.at(-1)?.replace(/^at_/, '') ?? '';
   const title = caption(name.length <= 2 ? keys.slice(-2).join('_') : name);
   return unit ? `${title} (${unit})` : title;
 }

@@ -8,7 +8,7 @@ import { h } from '../dom.js';
 import { button, checkbox, choice, field, segments, select } from '../ui/controls.js';
 import { ask } from '../ui/dialog.js';
 import { CURVE_DIMENSION } from './heat-map.js';
-import { axisTitle, metricOf } from './metrics.js';
+import { axisTitle, metricOf, reading } from './metrics.js';
 import { isSimulated } from './theory.js';
 
 /** @typedef {(changes: Partial<View>) => void} Change */
@@ -91,11 +91,12 @@ function heatMapControls({ parameters, across, up, held }, { content, view }, ch
  */
 function curveControls(current, change) {
   const { content, view, axes, axisChoices } = current();
+  const hasIntervals = content.curves.some(({ points }) => points.some((point) => reading(point, axes.metric)?.limits));
   /** @param {string} axis */
   const chooseAxis = (axis) => change({ axis, zoom: { y: current().view.zoom.y } });
   return [
     axisChoices.length > 1 && choice('Against', options(axisChoices, axisTitle), axes.axis, chooseAxis),
-    checkbox('Intervals', view.intervals, (intervals) => change({ intervals })),
+    hasIntervals && checkbox('Intervals', view.intervals, (intervals) => change({ intervals })),
     content.curves.some(isSimulated) && checkbox('Theory', view.theory, (theory) => change({ theory })),
     h('span', { class: 'spacer' }),
     Boolean(view.zoom.x || view.zoom.y) && button('Reset zoom', () => change({ zoom: {} }), { class: 'quiet' }),

@@ -66,10 +66,10 @@ function pointsTable(curve, points, plotted) {
   const counted = points.some((point) => 'block_errors' in point);
   const wanted = counted ? [...COUNTED, ...found.filter((key) => key === plotted)] : found;
   const keys = [...new Set(wanted)].filter((key) => key !== 'cpu_seconds');
-  const searched = found.includes('required_ebn0_db');
+  const known = SNR_AXES.filter((key) => points.some((point) => typeof point[key] === 'number'));
   const swept = sweepsSnr(curve) ? null : curve.parameter;
   /** @type {Column<Point>[]} */
-  const snrs = SNR_AXES.map((key) => ({
+  const snrs = known.map((key) => ({
     title: axisTitle(key),
     kind: 'number',
     cell: (point) => decibels(point[key]),
@@ -77,7 +77,7 @@ function pointsTable(curve, points, plotted) {
   return table(
     [
       swept ? { title: axisTitle(swept), kind: 'number', cell: (point) => decimal(point.x) } : false,
-      ...(searched ? [] : snrs),
+      ...(found.includes('required_ebn0_db') ? [] : snrs),
       ...keys.flatMap((key) => metricColumns(metricOf(key), points)),
       { title: 'CPU', kind: 'number', cell: (point) => (point.cpu_seconds ? duration(point.cpu_seconds) : MISSING) },
       { title: 'State', cell: stateCell },

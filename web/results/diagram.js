@@ -68,7 +68,7 @@ function blocksOf(schema, link) {
     knowledge && { ...knowledge, side: 'receiving' },
     { ...stage('receiver'), side: 'receiving' },
     link.code?.type !== 'none' && {
-      role: link.receiver?.passes > 1 ? 'Decoder, in a loop with the receiver' : 'Decoder',
+      role: link.receiver?.passes > 1 ? '⇄ Decoder' : 'Decoder',
       title: code.title,
       details: decoding,
       side: 'receiving',
