@@ -1,7 +1,7 @@
 # Compiling and linking.
 
 BUILD_PACKAGES := gcc libc6-dev binutils libmicrohttpd-dev libuv1-dev libcjson-dev libsqlite3-dev \
-	libcurl4-openssl-dev libsodium-dev libopenblas-serial-dev liblapacke-dev libfftw3-dev libnlopt-dev libgsl-dev \
+	libcurl4-openssl-dev libsodium-dev libopenblas-serial-dev liblapacke-dev libnlopt-dev libgsl-dev \
 	libmatio-dev nodejs npm ca-certificates
 
 ifeq ($(origin CC),default)
@@ -15,7 +15,7 @@ WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wfo
 # GCC 12's block vectoriser fuses complex products all the same, so it is turned off.
 LANGUAGE := -std=c11 -D_GNU_SOURCE -I. -ffp-contract=off -fno-tree-slp-vectorize -fno-math-errno -pthread
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
-ENGINE_LIBS := -lcjson -lsodium -llapacke -lopenblas -lfftw3f -lfftw3 -lnlopt -lgsl -lm
+ENGINE_LIBS := -lcjson -lsodium -llapacke -lopenblas -lnlopt -lgsl -lm
 LIBS := -lmicrohttpd -luv -lsqlite3 -lcurl -lmatio $(ENGINE_LIBS)
 LINK = $(CC) -pthread $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o,$^) $(filter %.a,$^) -Wl,--as-needed
 

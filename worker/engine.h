@@ -29,7 +29,7 @@ typedef struct LinkFacts {
     bool memoryless;      /* each vector of symbols sees an independent channel, or nothing fades */
     bool correlated;      /* antennas */
     bool distorts;        /* more than the channel and Gaussian noise acts on the signal */
-    bool portable; /* false when FFTW or OpenBLAS works on each frame: unlike processors may then count differently */
+    bool portable;        /* false when OpenBLAS works on each frame: unlike processors may then count differently */
 } LinkFacts;
 
 /* Decides whether the stages make sense together and with `method` (NULL for Monte Carlo), without building them.

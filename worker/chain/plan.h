@@ -92,7 +92,7 @@ typedef struct Plan {
     bool needs_feedback; /* the transmitter reads tile->observation.channel */
     bool needs_paths;    /* a stage reads tile->paths */
     bool distorts;       /* something other than the channel's response and Gaussian noise acts on the signal */
-    bool portable;       /* cleared by a stage that calls FFTW or OpenBLAS for each frame */
+    bool portable;       /* cleared by a stage that calls OpenBLAS for each frame */
 
     /* Set by the receiver. */
     size_t summary_lanes;     /* size of its summary of one vector */

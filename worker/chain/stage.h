@@ -126,7 +126,7 @@ struct Stage {
     ReceiverCalls receiver;
 };
 
-#define STAGE(family, type, stage) extern const Stage stage __attribute__((weak));
+#define STAGE(family, type, stage) extern const Stage stage;
 #include "worker/chain/stages.def"
 #undef STAGE
 
