@@ -273,19 +273,19 @@ static void saturated_messages_stay_finite_and_right(void **state)
 }
 
 /* As from a receiver that knows nothing of an interferer, and so trusts its LLRs far too much. */
-static void fixed_point_follows_the_size_of_the_llrs(void **state)
+static void overconfident_llrs_do_not_become_hard_decisions(void **state)
 {
     (void)state;
     const Matrix *matrix = matrix_named("wifi-648-1of2");
-    LdpcSettings settings = {.rule = LDPC_MIN_SUM_FIXED, .scale = 0.75f, .iterations = 20, .blocks = BLOCKS};
-    Bench bench = bench_create(matrix, settings, 4);
-    bench.decoding.extrinsic = NULL;
-    for (size_t frame = 0; frame < FRAMES; frame++)
-        for (size_t column = 0; column < bench.n; column++)
-            *lane_of(bench.llr, &bench, frame, column) *= 1 << frame % 16;
-    bench_decode(&bench, false);
-    assert_int_equal(wrong_frames(&bench), 0);
-    bench_destroy(&bench);
+    for (size_t index = 0; index < VARIANTS; index++) {
+        Bench bench = bench_create(matrix, variant(index, 20, true), 4.2);
+        for (size_t frame = 0; frame < FRAMES; frame++)
+            for (size_t column = 0; column < bench.n; column++)
+                *lane_of(bench.llr, &bench, frame, column) *= 1 << frame % 31;
+        bench_decode(&bench, false);
+        assert_int_equal(wrong_frames(&bench), 0);
+        bench_destroy(&bench);
+    }
     matrix_release(matrix);
 }
 
@@ -297,7 +297,7 @@ int main(void)
         cmocka_unit_test(a_frame_stops_exactly_when_its_syndrome_is_zero),
         cmocka_unit_test(resuming_goes_on_where_the_last_call_ended),
         cmocka_unit_test(saturated_messages_stay_finite_and_right),
-        cmocka_unit_test(fixed_point_follows_the_size_of_the_llrs),
+        cmocka_unit_test(overconfident_llrs_do_not_become_hard_decisions),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -26,19 +26,12 @@ KERNEL Shorts to_fixed(Lanes first, Lanes second, const Lanes gain[2])
     return shorts_pack(low, high);
 }
 
-KERNEL Lanes to_real(const SetInput *input, Lanes llr)
-{
-    if (input->rule == LDPC_SUM_PRODUCT)
-        llr = lanes_clamp(llr, -SUM_PRODUCT_LIMIT, SUM_PRODUCT_LIMIT);
-    return llr * input->gain[0];
-}
-
 void cells_constant(const SetInput *input, float llr, Cell *cell)
 {
     if (input->rule == LDPC_MIN_SUM_FIXED)
         cell->fixed = to_fixed(splat(llr), splat(llr), input->gain);
     else
-        cell->real = to_real(input, splat(llr));
+        cell->real = llr * input->gain[0];
 }
 
 void cells_load(const SetInput *input, bool add, Cell *cells)
@@ -53,7 +46,7 @@ void cells_load(const SetInput *input, bool add, Cell *cells)
         }
     } else {
         for (size_t column = 0; column < columns; column++) {
-            Lanes value = to_real(input, llr[column]);
+            Lanes value = llr[column] * input->gain[0];
             cells[column].real = add ? cells[column].real + value : value;
         }
     }
@@ -74,7 +67,7 @@ void cells_unload(const SetInput *input, Cell *cells, Lanes *extrinsic)
         }
     } else {
         for (size_t column = 0; column < columns; column++) {
-            cells[column].real -= to_real(input, llr[column]);
+            cells[column].real -= llr[column] * input->gain[0];
             extrinsic[column] = cells[column].real * step;
         }
     }

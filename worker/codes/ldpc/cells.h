@@ -12,8 +12,7 @@ typedef union Cell {
     Shorts fixed;
 } Cell;
 
-/* The largest magnitude of an input or a message: for sum-product in nats, and for fixed point in steps. */
-#define SUM_PRODUCT_LIMIT 30.f
+/* The largest magnitude of an input or a message in fixed point. */
 enum { FIXED_LIMIT = 8191 };
 
 /* Groups of frames in a set. */

@@ -1,15 +1,18 @@
 /* Sum-product and min-sum in floating point.
  *
- * Both rules combine the reliabilities of all of a check's inputs but one, and differ in what a reliability is. For
- * min-sum it is the magnitude. For sum-product it is the probability that the sign is wrong: unlike tanh, which rounds
- * to 1, that keeps its precision for a nearly certain bit. */
+ * Sum-product works with the probability that a sign is wrong: unlike tanh, which rounds to 1, that keeps its precision
+ * for a nearly certain bit. Past the range of a float it goes on as min-sum, which is its limit. LLRs are therefore not
+ * clipped, which would turn those of an overconfident receiver into hard decisions. */
 #include "worker/codes/ldpc/sweep.h"
 
 #include "worker/chain/stage.h"
 #include "worker/simd/elementary.h"
 
-/* 1 / (1 + exp(SUM_PRODUCT_LIMIT)) */
-#define LEAST_PROBABILITY 9.3576e-14f
+/* Probabilities reach down to 2^-RANGE_BITS. With every input there, no check of any degree sends less than
+ * SATURATED_BITS. */
+#define RANGE_BITS 60.f
+#define LEAST_PROBABILITY 0x1p-60f
+#define SATURATED_BITS 40.f
 
 enum { EXPONENT_SHIFT = 23 };
 
@@ -18,7 +21,7 @@ KERNEL Lanes error_odds(Lanes bits)
 {
     /* Adding this rounds to a whole number, which is left in the lowest bits. */
     const float rounder = 0x1.8p23f;
-    bits = lanes_min(bits, splat(2 * SUM_PRODUCT_LIMIT));
+    bits = lanes_min(bits, splat(RANGE_BITS));
     Lanes rounded = bits + rounder, x = bits - (rounded - rounder), square = x * x;
     Lanes power = (1 + x * -0.69312199f) + square * ((0.24023718f + x * -0.055916894f) + square * 0.0096003955f);
     return (Lanes)((Words)power - ((Words)rounded << EXPONENT_SHIFT));
@@ -41,10 +44,48 @@ KERNEL Lanes log_of_ratio(Lanes z)
     return z * (2.8853931f + square * (0.96118749f + square * 0.607131f));
 }
 
-/* For sum-product, the probability that exactly one of the two is wrong. */
-KERNEL Lanes combine(Lanes a, Lanes b, bool min_sum)
+/* The probability that exactly one of two independent events happens. */
+KERNEL Lanes either(Lanes a, Lanes b)
 {
-    return min_sum ? lanes_min(a, b) : a * (1 - (b + b)) + b;
+    return a * (1 - (b + b)) + b;
+}
+
+/* For each edge of a check, the probability that the product of the others' signs is wrong. */
+KERNEL void error_of_others(const Cell *own, size_t degree, Cell *others)
+{
+    Lanes before = splat(LEAST_PROBABILITY), after = splat(0);
+    for (size_t i = 0; i < degree; i++) {
+        others[i].real = before;
+        before = either(before, own[i].real);
+    }
+    for (size_t i = degree; i-- > 0;) {
+        others[i].real = either(others[i].real, after);
+        after = either(after, own[i].real);
+    }
+}
+
+/* For each edge of a check, adds by how much the least magnitude of the others exceeds `offset`. */
+KERNEL void add_least_of_others(const Cell *values, size_t degree, Lanes offset, Cell *sums)
+{
+    Lanes least = splat(LLR_LIMIT), second = least;
+    for (size_t i = 0; i < degree; i++) {
+        Lanes magnitude = lanes_abs(values[i].real);
+        second = lanes_min(second, lanes_max(least, magnitude));
+        least = lanes_min(least, magnitude);
+    }
+    Lanes usual = lanes_max(least - offset, splat(0)), for_least = lanes_max(second - offset, splat(0));
+    for (size_t i = 0; i < degree; i++)
+        sums[i].real += lanes_select(lanes_abs(values[i].real) == least, for_least, usual);
+}
+
+/* Gives each value of a check the sign of the product of the others. */
+KERNEL void sign_by_others(Cell *values, size_t degree)
+{
+    Ints signs = {0};
+    for (size_t i = 0; i < degree; i++)
+        signs ^= (Ints)values[i].real;
+    for (size_t i = 0; i < degree; i++)
+        values[i].real = lanes_flip(values[i].real, (Lanes)signs);
 }
 
 KERNEL Lanes old_message(const Sweep *sweep, size_t edge)
@@ -52,62 +93,72 @@ KERNEL Lanes old_message(const Sweep *sweep, size_t edge)
     return (Lanes)(sweep->messages[edge].fixed & sweep->continuing);
 }
 
-/* Turns each edge's own reliability into that of the check's other edges, and gives it the sign of their product. */
-KERNEL void combine_others(const Cell *incoming, const Cell *own, size_t degree, bool min_sum, Cell *others, Cell *sign)
+KERNEL Lanes incoming(const Sweep *sweep, size_t edge)
 {
-    /* One more input, of the greatest reliability, limits the messages. */
-    Lanes before = splat(min_sum ? LLR_LIMIT : LEAST_PROBABILITY), after = splat(min_sum ? LLR_LIMIT : 0);
-    Shorts signs = {0};
-    for (size_t i = 0; i < degree; i++) {
-        others[i].real = before;
-        before = combine(before, own[i].real, min_sum);
-        signs ^= incoming[i].fixed;
-    }
-    for (size_t i = degree; i-- > 0;) {
-        others[i].real = combine(others[i].real, after, min_sum);
-        after = combine(after, own[i].real, min_sum);
-        sign[i].fixed = signs ^ incoming[i].fixed;
-    }
+    return sweep->read[sweep->columns[edge]].real - old_message(sweep, edge);
+}
+
+KERNEL void send(const Sweep *sweep, size_t edge, Lanes message)
+{
+    Cell *posterior = &sweep->posterior[sweep->columns[edge]];
+    posterior->real = (posterior->real - old_message(sweep, edge)) + message;
+    sweep->messages[edge].real = message;
 }
 
 /* Short loops over all of the run's edges: the processor overlaps their turns, as it cannot those of one long loop. */
-KERNEL void update_run(const Sweep *sweep, CheckRun run, float scale, bool min_sum)
+KERNEL void sum_product_run(const Sweep *sweep, CheckRun run)
 {
     size_t count = run.end_edge - run.first_edge;
-    Cell *value = sweep->scratch, *own = value + count, *others = own + count,
-         *messages = sweep->messages + run.first_edge;
-    const uint32_t *columns = sweep->columns + run.first_edge;
-
+    Cell *values = sweep->scratch, *own = values + count, *others = own + count;
     for (size_t i = 0; i < count; i++) {
-        value[i].real = sweep->read[columns[i]].real - old_message(sweep, run.first_edge + i);
-        own[i].real = min_sum ? lanes_abs(value[i].real) : error_odds(lanes_abs(value[i].real));
+        values[i].real = incoming(sweep, run.first_edge + i);
+        own[i].real = error_odds(lanes_abs(values[i].real));
     }
-    for (size_t i = 0; !min_sum && i < count; i++)
+    for (size_t i = 0; i < count; i++)
         own[i].real /= 1 + own[i].real;
-    for (size_t i = 0; i < count; i += run.degree)
-        combine_others(value + i, own + i, run.degree, min_sum, others + i, value + i);
-    for (size_t i = 0; !min_sum && i < count; i++)
-        others[i].real = split_odds(others[i].real, &own[i].real);
-    for (size_t i = 0; i < count; i++) {
-        Lanes magnitude = min_sum ? scale * lanes_max(others[i].real - sweep->offset.real, splat(0))
-                                  : own[i].real + log_of_ratio(others[i].real);
-        Lanes message = lanes_flip(magnitude, value[i].real);
-        Cell *posterior = &sweep->posterior[columns[i]];
-        posterior->real = (posterior->real - old_message(sweep, run.first_edge + i)) + message;
-        messages[i].real = message;
+    for (size_t i = 0; i < count; i += run.degree) {
+        error_of_others(own + i, run.degree, others + i);
+        sign_by_others(values + i, run.degree);
     }
+
+    Cell *whole_bits = own, *z = others;
+    Lanes largest = splat(0);
+    for (size_t i = 0; i < count; i++) {
+        z[i].real = split_odds(others[i].real, &whole_bits[i].real);
+        largest = lanes_max(largest, whole_bits[i].real);
+    }
+    /* This adds 0 in the lanes that do not ask for it. */
+    if (mask_any(largest >= SATURATED_BITS))
+        for (size_t i = 0; i < count; i += run.degree)
+            add_least_of_others(values + i, run.degree, splat(RANGE_BITS), whole_bits + i);
+    for (size_t i = 0; i < count; i++)
+        send(sweep, run.first_edge + i, lanes_flip(whole_bits[i].real + log_of_ratio(z[i].real), values[i].real));
 }
 
-KERNEL void update_all(Sweep sweep, float scale, bool min_sum)
+KERNEL void min_sum_run(const Sweep *sweep, CheckRun run, float scale)
 {
-    for (size_t i = 0; i < sweep.run_count; i++)
-        update_run(&sweep, sweep.runs[i], scale, min_sum);
+    size_t count = run.end_edge - run.first_edge;
+    Cell *values = sweep->scratch, *magnitudes = values + count;
+    for (size_t i = 0; i < count; i++) {
+        values[i].real = incoming(sweep, run.first_edge + i);
+        magnitudes[i].real = splat(0);
+    }
+    for (size_t i = 0; i < count; i += run.degree) {
+        add_least_of_others(values + i, run.degree, sweep->offset.real, magnitudes + i);
+        sign_by_others(values + i, run.degree);
+    }
+    for (size_t i = 0; i < count; i++)
+        send(sweep, run.first_edge + i, lanes_flip(scale * magnitudes[i].real, values[i].real));
 }
 
 void sweep_float(const Sweep *sweep, const LdpcSettings *settings)
 {
-    if (settings->rule == LDPC_SUM_PRODUCT)
-        update_all(*sweep, 1, false);
-    else
-        update_all(*sweep, settings->scale, true);
+    /* A copy, which the stores to cells cannot alias. */
+    const Sweep local = *sweep;
+    for (size_t i = 0; i < local.run_count; i++) {
+        if (settings->rule == LDPC_SUM_PRODUCT)
+            sum_product_run(&local, local.runs[i]);
+        else
+            min_sum_run(&local, local.runs[i], settings->scale);
+    }
 }
