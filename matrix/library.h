@@ -24,4 +24,8 @@ void matrix_library_destroy(MatrixLibrary *library);
 /* Returns a reference for the caller to release. It stays valid when the library drops the matrix or is destroyed. */
 const Matrix *matrix_library_find(MatrixLibrary *library, const char *name, Error *error);
 
+/* Takes over what `other` has loaded, so that a matrix made on a thread need not be made again on the loop. Nobody else
+ * may use `other` meanwhile, and a name must mean the same in both. */
+void matrix_library_adopt(MatrixLibrary *library, MatrixLibrary *other);
+
 #endif

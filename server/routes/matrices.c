@@ -8,9 +8,9 @@
 #include "server/routes/app.h"
 #include "server/store/matrices.h"
 
-static void reply_no_such_matrix(Request *request)
+static void reply_no_such_matrix(Request *request, const char *id)
 {
-    reply_problem(request, 404, "There is no such matrix.");
+    reply_problem(request, 404, "there is no matrix %.64s", id);
 }
 
 /* The summary of a matrix that the caller sees. Otherwise it replies, and returns NULL. */
@@ -22,7 +22,7 @@ static cJSON *find_summary(App *app, Request *request, const char *id)
     if (!list)
         reply_store_failure(app, request, &error);
     else if (!summary)
-        reply_no_such_matrix(request);
+        reply_no_such_matrix(request, id);
     cJSON_Delete(list);
     return summary;
 }
@@ -211,24 +211,25 @@ void download_packed_matrix(App *app, Request *request)
     if (!store_read_matrix(app->store, request_segment(request, 0), &packed, &error))
         reply_store_failure(app, request, &error);
     else if (packed.length == 0)
-        reply_no_such_matrix(request);
+        reply_no_such_matrix(request, request_segment(request, 0));
     else
         reply_buffer(request, 200, "application/octet-stream", &packed);
     buffer_free(&packed);
 }
 
-/* Replies unless the caller has uploaded the matrix. */
-static bool require_owner(App *app, Request *request, const char *id)
+/* The summary of the upload that the caller may act on. Otherwise it replies, and returns NULL. */
+static cJSON *find_permitted(App *app, Request *request, const char *id, Intent intent)
 {
-    bool is_builtin = matrix_is_builtin(id);
-    cJSON *summary = is_builtin ? NULL : find_summary(app, request, id);
-    bool owns = json_text_is(summary, "owner", request_caller(request)->name);
-    if (is_builtin)
-        reply_problem(request, 403, "A built-in matrix cannot be changed or deleted.");
-    else if (summary && !owns)
-        reply_problem(request, 403, "Only its owner may change or delete a matrix.");
-    cJSON_Delete(summary);
-    return owns;
+    if (matrix_is_builtin(id)) {
+        reply_problem(request, 403, "a built-in matrix cannot be changed or deleted");
+        return NULL;
+    }
+    cJSON *summary = find_summary(app, request, id);
+    Belonging upload = {.kind = "matrix",
+                        .id = id,
+                        .owner = json_text(summary, "owner", NULL),
+                        .shared = json_flag(summary, "shared", false)};
+    return json_finish(summary, summary && check_permission(request, &upload, intent));
 }
 
 void relabel_matrix(App *app, Request *request)
@@ -236,23 +237,27 @@ void relabel_matrix(App *app, Request *request)
     const char *id = request_segment(request, 0);
     Relabelling change;
     Error error;
-    if (!require_owner(app, request, id) || !request_relabelling(request, &change))
-        return;
-    MatrixLabel label = {change.name, change.sets_shared ? &change.shared : NULL};
-    if (store_relabel_matrix(app->store, id, request_caller(request)->name, label, &error))
-        get_matrix(app, request);
-    else
-        reply_store_failure(app, request, &error);
+    cJSON *summary = find_permitted(app, request, id, TO_CHANGE);
+    if (summary && request_relabelling(request, &change)) {
+        MatrixLabel label = {change.name, change.sets_shared ? &change.shared : NULL};
+        if (store_relabel_matrix(app->store, id, request_caller(request)->name, label, &error))
+            get_matrix(app, request);
+        else
+            reply_store_failure(app, request, &error);
+    }
+    cJSON_Delete(summary);
 }
 
 void delete_matrix(App *app, Request *request)
 {
     const char *id = request_segment(request, 0);
     Error error;
-    if (!require_owner(app, request, id))
+    cJSON *summary = find_permitted(app, request, id, TO_STOP);
+    if (!summary)
         return;
-    if (store_delete_matrix(app->store, id, request_caller(request)->name, &error))
+    if (store_delete_matrix(app->store, id, json_text(summary, "owner", ""), &error))
         reply_empty(request);
     else
         reply_store_failure(app, request, &error);
+    cJSON_Delete(summary);
 }

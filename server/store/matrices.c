@@ -2,6 +2,7 @@
 
 #include "common/json.h"
 #include "matrix/packed.h"
+#include "server/store/columns.h"
 
 static SqlValue optional_flag(const bool *flag)
 {
@@ -36,14 +37,8 @@ static cJSON *summary_of(const Rows *rows)
 {
     MatrixSizes sizes = {row_integer(rows, 7), row_integer(rows, 8), row_integer(rows, 9), row_integer(rows, 10),
                          row_integer(rows, 11)};
-    cJSON *summary = cJSON_CreateObject();
-    return json_finish(summary, json_set_text(summary, "id", row_text(rows, 0)) &&
-                                    json_set_text(summary, "name", row_text(rows, 1)) &&
-                                    json_set_text(summary, "owner", row_text(rows, 2)) &&
-                                    json_set_flag(summary, "shared", row_integer(rows, 3)) &&
-                                    json_set_text(summary, "created_at", row_text(rows, 4)) &&
-                                    json_set_text(summary, "format", row_text(rows, 5)) &&
-                                    json_set_flag(summary, "transposed", row_integer(rows, 6)) &&
+    cJSON *summary = row_upload_summary(rows);
+    return json_finish(summary, json_set_flag(summary, "transposed", row_integer(rows, 6)) &&
                                     matrix_describe_sizes(&sizes, summary));
 }
 
@@ -51,17 +46,12 @@ cJSON *store_list_matrices(Store *store, const char *user, const char *id, Error
 {
     Rows rows = store_query(
         store,
-        "SELECT id, name, owner, shared, strftime('%Y-%m-%dT%H:%M:%SZ', created_at, 'unixepoch'), format, transposed, "
-        "       column_count, row_count, rank, sent_columns, edges "
+        "SELECT " SQL_UPLOAD_COLUMNS ", transposed, column_count, row_count, rank, sent_columns, edges "
         "FROM (SELECT *, rowid AS number, row_number() OVER (PARTITION BY matrix ORDER BY owner != ?1, rowid) AS place "
         "      FROM matrix_uploads WHERE (owner = ?1 OR shared) AND matrix = coalesce(?2, matrix)) "
         "JOIN matrices ON id = matrix WHERE place = 1 ORDER BY number DESC",
         SQL_VALUES(sql_text(user), sql_text(id)));
-    cJSON *list = cJSON_CreateArray();
-    bool built = list != NULL;
-    while (built && rows_next(&rows))
-        built = json_push(list, summary_of(&rows));
-    return json_finish(list, rows_finish(&rows, error) && (built || error_set(error, "out of memory")));
+    return rows_to_array(&rows, summary_of, error);
 }
 
 static bool read_visible(Store *store, const char *user, const char *id, Buffer *packed, Error *error)
