@@ -19,13 +19,40 @@
 
 enum { FIELD_NAME_SIZE = 64, CURVE_FIELDS = 2 };
 
+/* The readers agree on text only in UTF-16 without surrogates: Octave cuts UTF-8 short, and SciPy miscounts pairs. */
 static matvar_t *text_variable(const char *name, const char *text)
 {
-    /* libmatio goes by the lead bytes, and would read past the end of broken UTF-8. */
-    if (!text_is_utf8(text, strlen(text)))
-        text = "?";
-    size_t length = text_length(text), size[] = {length > 0, length};
-    return Mat_VarCreate(name, MAT_C_CHAR, MAT_T_UTF8, 2, size, (void *)text, 0);
+    const char *end = text + strlen(text);
+    uint16_t *units = calloc(end - text + 1, sizeof *units);
+    if (!units)
+        return NULL;
+    size_t count = 0;
+    for (size_t step; text < end; text += step ? step : 1) {
+        uint32_t character;
+        step = text_character(text, end, &character);
+        units[count++] = step && character <= UINT16_MAX ? character : TEXT_REPLACEMENT;
+    }
+    matvar_t *variable = Mat_VarCreate(name, MAT_C_CHAR, MAT_T_UTF16, 2, (size_t[]){count > 0, count}, units, 0);
+    free(units);
+    return variable;
+}
+
+/* JSON loses nothing to that, since it can spell a surrogate pair in ASCII. */
+static char *json_without_pairs(const cJSON *value)
+{
+    char *json = json_print(value, JSON_COMPACT);
+    Buffer text = {.failed = !json};
+    for (const char *at = json, *end = json ? json + strlen(json) : NULL; at < end;) {
+        uint32_t character;
+        at += text_character(at, end, &character);
+        if (character <= UINT16_MAX)
+            text_append_character(&text, character);
+        else
+            buffer_printf(&text, "\\u%04x\\u%04x", 0xD800 + ((character - 0x10000) >> 10),
+                          0xDC00 + (character & 0x3FF));
+    }
+    free(json);
+    return buffer_take(&text);
 }
 
 /* A string as it is, and anything else as JSON. */
@@ -35,7 +62,7 @@ static matvar_t *value_as_text(const char *name, const cJSON *value)
         return text_variable(name, "");
     if (cJSON_IsString(value))
         return text_variable(name, value->valuestring);
-    char *json = json_print(value, JSON_COMPACT);
+    char *json = json_without_pairs(value);
     matvar_t *variable = json ? text_variable(name, json) : NULL;
     free(json);
     return variable;

@@ -52,7 +52,10 @@ print(json.dumps({key: mat[key] for key in mat if key[0] != "_"}, default=lambda
   assert.deepEqual(JSON.parse(mat.spec), experiment.spec);
   assert.equal(mat.curves.length, 2);
   for (const [i, { label, grid, points }] of experiment.curves.entries()) {
-    assert.deepEqual([mat.curves[i].label, mat.curves[i].grid_code_k], [label, grid['code.k']]);
+    assert.deepEqual(
+      [mat.curves[i].label, mat.curves[i].grid_code_k],
+      [label.replace('\u{1F4E1}', '\uFFFD'), grid['code.k']],
+    );
     for (const field of ['x', 'ber', 'frames', 'stop_reason']) {
       assert.deepEqual(
         mat.curves[i][field],
