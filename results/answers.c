@@ -67,16 +67,17 @@ static int compare_readings(const void *left, const void *right)
     return a->db != b->db ? (a->db > b->db) - (a->db < b->db) : (a->rate < b->rate) - (a->rate > b->rate);
 }
 
+static bool check_parameter(const cJSON *curve, Error *error)
+{
+    const char *parameter = json_text(curve, "parameter", "snr_db");
+    return strcmp(parameter, "snr_db") == 0 || strcmp(parameter, "ebn0_db") == 0 ||
+           error_set(error, "the curve sweeps %s, not the SNR", parameter);
+}
+
+/* `readings` has room for all of the curve's points. */
 static bool read_curve(const cJSON *curve, const Question *question, Readings *readings, Error *error)
 {
-    const char *parameter = json_text(curve, "parameter", "");
-    if (parameter[0] && strcmp(parameter, "snr_db") != 0 && strcmp(parameter, "ebn0_db") != 0)
-        return error_set(error, "the curve sweeps %s, not the SNR", parameter);
     const cJSON *points = json_get(curve, "points"), *point;
-    readings->items = calloc((size_t)cJSON_GetArraySize(points) + 1, sizeof(Reading));
-    if (!readings->items)
-        return error_set(error, "out of memory");
-
     bool is_ber = strcmp(question->metric, "ber") == 0;
     cJSON_ArrayForEach(point, points) {
         double db = json_number(point, question->axis, NAN), rate = rate_of(point, is_ber);
@@ -172,8 +173,11 @@ static bool find_crossing(const Readings *readings, double target, Answer *answe
 bool answer_required_snr(const cJSON *curve, const Question *question, Answer *answer, Error *error)
 {
     *answer = (Answer){NAN, NAN, NAN};
-    Readings readings = {0};
-    bool found = question_check(question, error) && read_curve(curve, question, &readings, error) &&
+    Readings readings = {calloc((size_t)cJSON_GetArraySize(json_get(curve, "points")) + 1, sizeof(Reading)), 0};
+    if (!readings.items)
+        return error_set(error, "out of memory");
+    bool found = question_check(question, error) && check_parameter(curve, error) &&
+                 read_curve(curve, question, &readings, error) &&
                  find_crossing(&readings, question->target, answer, error);
     free(readings.items);
     return found;

@@ -144,6 +144,15 @@ Verdict scheduler_pause_owner(Scheduler *scheduler, const char *owner, Error *er
     return verdict;
 }
 
+/* The experiment's record, once the store holds all that is in memory. */
+static Verdict saved_record(Scheduler *scheduler, const char *id, ExperimentRecord *record, Error *error)
+{
+    Experiment *held = scheduler_find(scheduler, id);
+    bool is_saved = !held || scheduler_save(scheduler, held, SURVIVES_CRASH, error);
+    Verdict verdict = scheduler_record(scheduler, id, record, error);
+    return is_saved ? verdict : scheduler_store_verdict(scheduler);
+}
+
 static Verdict check_extension(Scheduler *scheduler, const Experiment *extended, Error *error)
 {
     Buffer text = {0};
@@ -159,9 +168,7 @@ Verdict scheduler_extend(Scheduler *scheduler, const char *id, Spec *spec, Error
 {
     ExperimentRecord record;
     Experiment *held = scheduler_find(scheduler, id);
-    Verdict verdict = held && !scheduler_save(scheduler, held, SURVIVES_CRASH, error)
-                          ? scheduler_store_verdict(scheduler)
-                          : scheduler_record(scheduler, id, &record, error);
+    Verdict verdict = saved_record(scheduler, id, &record, error);
     if (verdict != VERDICT_OK) {
         spec_destroy(spec);
         return verdict;
@@ -193,9 +200,7 @@ static Verdict relabel(Scheduler *scheduler, const char *id, const char *name, c
 {
     ExperimentRecord record;
     Experiment *held = scheduler_find(scheduler, id);
-    if (held && !scheduler_save(scheduler, held, SURVIVES_CRASH, error))
-        return scheduler_store_verdict(scheduler);
-    Verdict verdict = scheduler_record(scheduler, id, &record, error);
+    Verdict verdict = saved_record(scheduler, id, &record, error);
     if (verdict != VERDICT_OK)
         return verdict;
     if (name && snprintf(record.name, sizeof record.name, "%s", name) >= (int)sizeof record.name) {

@@ -28,7 +28,7 @@
 
 /* A new experiment that has waited this long may take a worker from a lease that is longer than any ordinary one. */
 #define PATIENCE_SECONDS 0.6
-#define SLOW_LEASE_SECONDS 1.9
+#define SLOW_LEASE_SECONDS 1.7
 
 void grant_charge(Holding *holding, double seconds)
 {
@@ -228,27 +228,28 @@ bool grant_lease(Scheduler *scheduler, Worker *worker, Lease *lease)
 }
 
 /* Work loses its worker at most once before it makes progress, and to another owner only if that one has no worker. */
-static bool may_preempt(const Experiment *waiting, const Holding *holding)
+static bool may_preempt(const Experiment *waiting, const Holding *holding, double now)
 {
-    return holding->lease_id && holding->charged_seconds > SLOW_LEASE_SECONDS &&
+    return holding->lease_id && fmax(holding->charged_seconds, now - holding->granted_at) > SLOW_LEASE_SECONDS &&
            !holding->computations[0]->was_preempted &&
            (holding->experiment->owner == waiting->owner || waiting->owner->leases == 0);
 }
 
 Worker *grant_find_preemption(Scheduler *scheduler)
 {
+    double now = scheduler_now(scheduler);
     Experiment *waiting = next_experiment(scheduler);
-    if (!waiting || !(scheduler_now(scheduler) - waiting->waiting_since > PATIENCE_SECONDS))
+    if (!waiting || !(now - waiting->waiting_since > PATIENCE_SECONDS))
         return NULL;
     Worker *youngest = NULL;
     for (Worker *worker = scheduler->workers; worker; worker = worker->next)
-        if (may_preempt(waiting, &worker->holding) &&
+        if (may_preempt(waiting, &worker->holding, now) &&
             (!youngest || worker->holding.granted_at > youngest->holding.granted_at))
             youngest = worker;
     if (youngest) {
         Holding *holding = &youngest->holding;
         holding->computations[0]->was_preempted = true;
-        grant_charge(holding, fmax(CREDIT_SECONDS, scheduler_now(scheduler) - holding->granted_at));
+        grant_charge(holding, fmax(CREDIT_SECONDS, now - holding->granted_at));
         waiting->waiting_since = NAN;
     }
     return youngest;

@@ -149,6 +149,6 @@ SearchStatus search_placement(Prober *prober, double offset_db, Placement *place
         return status;
     double decade_db = status == SEARCH_OK ? decade_down.snr_db - top.snr_db : INFINITY;
     placement->step_db = round_step_db(decade_db / 2);
-    placement->first_db = (round((top.snr_db - offset_db) / placement->step_db) - 2) * placement->step_db;
+    placement->first_db = (round((top.snr_db - offset_db) / placement->step_db) - 3) * placement->step_db;
     return SEARCH_OK;
 }

@@ -131,7 +131,7 @@ static void points_are_placed_on_the_waterfall(void **state)
         prober.bits_per_frame = 1000;
         Placement placement;
         assert_int_equal(search_placement(&prober, -3, &placement), SEARCH_OK);
-        assert_between(cliff(placement.first_db - 3), 0.4, 0.995);
+        assert_between(cliff(placement.first_db - 3), 0.6, 0.9999);
         assert_between(placement.step_db, 0.05, 0.1);
     }
 }
