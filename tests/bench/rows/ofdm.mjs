@@ -67,12 +67,13 @@ async function growth(report) {
 
 async function analyticExamples(report) {
   report.heading('The analytic examples, from submission to done');
-  await withLab({ workers: 2 }, async (lab) => {
-    for (const name of readdirSync(PULSE_EXAMPLES)) {
-      const spec = JSON.parse(readFileSync(new URL(name, PULSE_EXAMPLES), 'utf8'));
-      if (spec.method) report.result(name, (await timeExperiment(lab, spec)).wall, 's', { atMost: 2 });
-    }
-  });
+  for (const name of readdirSync(PULSE_EXAMPLES)) {
+    const spec = JSON.parse(readFileSync(new URL(name, PULSE_EXAMPLES), 'utf8'));
+    if (!spec.method) continue;
+    // A new server each time, since the panels of one figure would share stored points.
+    const { wall } = await withLab({ workers: 2 }, (lab) => timeExperiment(lab, spec));
+    report.result(name, wall, 's', { atMost: 2 });
+  }
 }
 
 async function pulseTimes(report) {
