@@ -53,15 +53,35 @@ export function svg(tag, attributes, ...children) {
 }
 
 /**
- * Like `fill`, for parts that are drawn again while the user works in them: what has not changed is left alone, and
- * the keyboard focus returns to the control with the same `data-key`.
+ * Makes `old` like `next`, and replaces as little as it can. A control is replaced whole, with its listeners.
+ * @param {Element} old
+ * @param {Element} next
+ */
+function patchChildren(old, next) {
+  const wanted = [...next.childNodes];
+  if (old.childNodes.length !== wanted.length) {
+    old.replaceChildren(...wanted);
+    return;
+  }
+  for (const [index, child] of [...old.childNodes].entries()) {
+    const other = wanted[index];
+    if (child.isEqualNode(other)) continue;
+    const isContainer = child instanceof Element && !child.matches('a, button, input, select');
+    if (isContainer && other instanceof Element && child.cloneNode().isEqualNode(other.cloneNode())) {
+      patchChildren(child, other);
+    } else child.replaceWith(other);
+  }
+}
+
+/**
+ * Like `fill`, for parts that are drawn again while the user works in them. What has not changed stays, so a click
+ * that spans an update is not lost, and the keyboard focus returns to the control with the same `data-key`.
+ * A control that stays keeps its old listeners: they must not hold on to what an update changes.
  * @param {Element} parent
  * @param {...(Child | Child[])} children
  */
 export function refresh(parent, ...children) {
-  const next = parent.cloneNode(false);
-  fill(/** @type {Element} */ (next), ...children);
-  if (!next.isEqualNode(parent)) keepingFocus(parent, () => parent.replaceChildren(...next.childNodes));
+  keepingFocus(parent, () => patchChildren(parent, h('div', {}, ...children)));
 }
 
 /**

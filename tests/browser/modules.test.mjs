@@ -30,19 +30,12 @@ test('lists are read as people type them', () => {
   assert.deepEqual(parseList('{"type": "zf"}, {"type": "ml"}'), [{ type: 'zf' }, { type: 'ml' }]);
 });
 
-test('a spec file gives the same text in any encoding', async () => {
+test('a spec file gives the same text in UTF-8 and UTF-16, and is refused in a code page', async () => {
   const text = '{"name": "Größe"}';
   const wide = (prefix) => Buffer.from(prefix + text, 'utf16le');
-  const files = [
-    text,
-    `\uFEFF${text}`,
-    wide(''),
-    wide('\uFEFF'),
-    wide('').swap16(),
-    wide('\uFEFF').swap16(),
-    Buffer.from(text, 'latin1'),
-  ];
+  const files = [text, `\uFEFF${text}`, wide(''), wide('\uFEFF'), wide('').swap16(), wide('\uFEFF').swap16()];
   for (const file of files) assert.equal(await fileText(new Blob([file])), text);
+  await assert.rejects(fileText(new Blob([Buffer.from(`\n${text}`, 'latin1')])), /Line 2 .* not UTF-8/);
 });
 
 test('the JSON editor’s text is the spec', () => {

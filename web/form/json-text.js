@@ -54,7 +54,8 @@ export function parseSpec(text) {
 }
 
 /**
- * The text of a file in UTF-8, or in UTF-16 with or without a byte order mark, or else in Windows-1252.
+ * The text of a file in UTF-8, or in UTF-16 with or without a byte order mark. A code page cannot be told from another,
+ * so it is refused.
  * @param {Blob} file
  */
 export async function fileText(file) {
@@ -64,6 +65,7 @@ export async function fileText(file) {
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
-    return new TextDecoder('windows-1252').decode(bytes);
+    const line = new TextDecoder().decode(bytes).split('\uFFFD')[0].split('\n').length;
+    throw new Error(`Line ${line} of this file is not UTF-8. Save the file as UTF-8, and open it again.`);
   }
 }

@@ -19,8 +19,9 @@ export function pageHeader(title, subtitle, ...actions) {
   return h(
     'header',
     { class: 'page-header' },
-    h('div', {}, h('h1', {}, title), h('div', { class: 'subtitle' }, subtitle)),
+    h('h1', {}, title),
     h('div', { class: 'actions' }, ...actions),
+    h('div', { class: 'subtitle' }, subtitle),
   );
 }
 
@@ -76,7 +77,8 @@ export function isActive(state) {
 /** @param {{ state: string, progress: number, seconds_left: number | null }} run */
 export function progress({ state, progress: done, seconds_left: left }) {
   if (!isActive(state) && state !== 'paused') return null;
-  const estimate = state === 'running' && left !== null ? `, about ${duration(left)} left` : '';
+  const estimate =
+    state === 'running' && left !== null ? `, about ${left < 10 ? `${Math.ceil(left)} s` : duration(left)} left` : '';
   const bar = h('progress', { value: done, 'aria-label': 'Progress' });
   return h('span', { class: 'progress' }, bar, `${Math.floor(100 * done)}%${estimate}`);
 }
