@@ -28,7 +28,6 @@ typedef struct Service {
     TlsIdentity tls;
     Listener listener;
     MatrixAccess matrix_access;
-    MatrixLibrary *matrices;
     App app;
     Pool *pool;
     Slurm *slurm;
@@ -67,13 +66,13 @@ static bool start_scheduler(Service *service, Error *error)
 {
     App *app = &service->app;
     service->matrix_access = (MatrixAccess){.store = app->store};
-    service->matrices = matrix_library_create(stored_matrix_load, &service->matrix_access, error);
+    app->matrices = matrix_library_create(stored_matrix_load, &service->matrix_access, error);
     const SchedulerOptions options = {.store = app->store,
-                                      .matrices = service->matrices,
+                                      .matrices = app->matrices,
                                       .lease_timeout_seconds = service->settings->lease_timeout_seconds,
                                       .log = log_message,
                                       .context = &service->log};
-    app->scheduler = service->matrices ? scheduler_create(&options, error) : NULL;
+    app->scheduler = app->matrices ? scheduler_create(&options, error) : NULL;
     if (!app->scheduler)
         return false;
     service->ticker.data = app->scheduler;
@@ -190,7 +189,7 @@ static void stop(Service *service)
     uv_loop_close(&service->loop);
 
     scheduler_destroy(app->scheduler);
-    matrix_library_destroy(service->matrices);
+    matrix_library_destroy(app->matrices);
     accounts_destroy(app->accounts);
     store_close(app->store);
     tls_identity_free(&service->tls);

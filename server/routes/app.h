@@ -18,6 +18,7 @@ struct App {
     Log *log;
     Store *store;
     Scheduler *scheduler;
+    MatrixLibrary *matrices; /* the scheduler's: it holds every user's */
     Accounts *accounts;
     Jobs *jobs;
     WorkRoutes *work;

@@ -78,6 +78,13 @@ static Spec *take_spec(SpecJob *job)
     return spec;
 }
 
+/* The scheduler resolves the links again on the loop, and must find their matrices ready. */
+static Spec *take_spec_for_scheduler(SpecJob *job)
+{
+    matrix_library_adopt(job->app->matrices, job->matrices);
+    return take_spec(job);
+}
+
 static void clear(void *state)
 {
     SpecJob *job = state;
@@ -103,7 +110,7 @@ static void finish_submission(void *state, Request *request)
     }
     char id[EXPERIMENT_ID_SIZE] = "";
     Error error;
-    Verdict verdict = scheduler_submit(job->app->scheduler, job->user, take_spec(job), id, &error);
+    Verdict verdict = scheduler_submit(job->app->scheduler, job->user, take_spec_for_scheduler(job), id, &error);
     if (verdict == VERDICT_OK)
         reply_header(request, "Location", API_PREFIX "/experiments/%s", id);
     reply_experiment(job->app, request, id, 201, verdict, &error);
@@ -215,7 +222,7 @@ static void finish_extension(void *state, Request *request)
         return;
     }
     if (verdict == VERDICT_OK)
-        verdict = scheduler_extend(job->app->scheduler, id, take_spec(job), &error);
+        verdict = scheduler_extend(job->app->scheduler, id, take_spec_for_scheduler(job), &error);
     reply_experiment(job->app, request, id, 200, verdict, &error);
 }
 
