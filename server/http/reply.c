@@ -187,10 +187,13 @@ void reply_problem(Request *request, unsigned status, const char *format, ...)
 
 void reply_faults(Request *request, unsigned status, const Faults *faults)
 {
+    error_set(&request->problem, "out of memory");
     size_t errors = 0;
-    for (size_t i = 0; i < faults->count; i++)
-        errors += !faults->items[i].is_warning;
-    faults_to_error(faults, &request->problem);
+    for (size_t i = 0; i < faults->count; i++) {
+        const Fault *fault = &faults->items[i];
+        if (!fault->is_warning && errors++ == 0)
+            error_set(&request->problem, "%s%s%s", fault->pointer, fault->pointer[0] ? ": " : "", fault->detail);
+    }
     if (errors > 1)
         error_set(&request->problem, "%s (and %zu more)", request->problem.message, errors - 1);
     send_problem(request, status, faults);

@@ -26,6 +26,7 @@ test('a bad spec gets all its faults, and nothing is stored', async (t) => {
     const syntax = await lab.request('POST', path, '{\n  "name": }');
     assert.equal(syntax.status, 400);
     assert.match(syntax.body.errors[0].detail, /line 2/);
+    assert.equal(syntax.body.detail, syntax.body.errors[0].detail);
     assert.equal((await lab.request('POST', path, '')).status, 400);
     const { status, body } = await lab.request('POST', path, smallSpec({ seed: -1, stop: { blok_errors: 5 } }));
     assert.equal(status, 422);

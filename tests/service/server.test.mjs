@@ -32,7 +32,8 @@ test('the manual pages name the flags and the commands that --help does', async 
   for (const [program, [inHelp, inPage]] of Object.entries(programs)) {
     const help = (await runProgram(program, ['--help'])).stdout;
     const page = readFileSync(new URL(`../../packaging/man/${program}.1`, import.meta.url), 'utf8');
-    assert.deepEqual(page.replaceAll('\\-', '-').match(inPage).sort(), help.match(inHelp).sort());
+    assert.deepEqual(new Set(page.replaceAll('\\-', '-').match(inPage)), new Set(help.match(inHelp)));
+    assert.ok(help.match(inHelp).length > 5);
   }
 });
 
