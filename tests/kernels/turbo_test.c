@@ -116,7 +116,7 @@ static double compare_frame(const Block *b, size_t frame, double *prior, double 
     return squares / (double)b->code.codeword_bits;
 }
 
-/* A first call, and a second that resumes with other LLRs. The sizes end late, and early, in a window. */
+/* A first call, and a second that resumes with other LLRs. */
 static void compare_with_plain(const TurboArithmetic *arithmetic, TurboSettings settings, double rms_error)
 {
     for (size_t k = 88; k <= 96; k += 8) {

@@ -25,7 +25,7 @@ typedef struct Pass {
     const Metric *systematic; /* [slot]: from the channel */
     const Metric *parity;     /* [step] */
     Metric *exchanged;        /* [slot]: channel plus prior. The pass replaces the prior by its scaled extrinsic LLR */
-    Costs *checkpoints;       /* [step / 2] */
+    Costs *checkpoints;       /* [step / 2], with room before it to prefetch from */
     uint32_t *decisions;      /* [information bit], a bit for each lane; or NULL */
     Metric *input_posterior;  /* [slot], or NULL */
     Metric *parity_posterior; /* [step], with input_posterior */
@@ -37,7 +37,7 @@ typedef struct Confidence {
     uint32_t changed; /* the lanes in which a decision changed */
 } Confidence;
 
-/* The cost of either of two events. */
+/* The cost of either of two events. Here and below, `log_map` is NULL for max-log, and the compiler drops the test. */
 KERNEL Metric either(const Units *log_map, Metric a, Metric b)
 {
     Metric least = metric_min(a, b);
