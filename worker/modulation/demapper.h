@@ -8,6 +8,11 @@
 
 enum { MAX_LEVELS = 1 << MAX_AXIS_BITS, PSK_BITS = 3, PSK_POINTS = 1 << PSK_BITS };
 
+/* Beyond this cost a probability is lost in any sum, and its products would be subnormal, which is slow. */
+#define NEGLIGIBLE_COST 30.f
+
+#define IMPOSSIBLE_COST 1e30f
+
 /* An unbiased estimate z of a symbol, in Gaussian noise: point s costs sinr |z - s|^2. It is held as sinr z, which is
  * simply 0 where the channel says nothing. */
 typedef struct Estimate {
@@ -29,6 +34,16 @@ Demapper demapper_for(const Constellation *constellation, bool exact);
 /* Writes the extrinsic LLRs of `count` symbols: each uses the priors of its symbol's other bits. `prior` may be NULL.
  */
 void demap(const Demapper *demapper, const Estimate *estimates, size_t count, const Lanes *prior, Lanes *llr);
+
+/* exp(-cost), good to 5e-6. It has half the latency of lanes_exp, which would be most of a detector's time. */
+KERNEL Lanes probability_of_cost(Lanes cost)
+{
+    Lanes octaves = lanes_min(cost, splat(NEGLIGIBLE_COST)) * (-1 / LN2);
+    Ints whole = ints_round(octaves);
+    Lanes x = octaves - lanes_from_ints(whole), q = x * x;
+    Lanes power_of_two = (1 + 0.69312420f * x) + q * ((0.24022349f + 0.05590644f * x) + 0.00967101f * q);
+    return (Lanes)((Words)power_of_two + ((Words)whole << 23));
+}
 
 /* The cost of either of two alternatives. */
 KERNEL Lanes cost_of_either(Lanes a, Lanes b, bool exact)

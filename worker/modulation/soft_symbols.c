@@ -1,18 +1,5 @@
 #include "worker/modulation/soft_symbols.h"
 
-/* Beyond this cost a probability is lost in any sum, and its products would be subnormal, which is slow. */
-#define NEGLIGIBLE_COST 30.f
-
-/* exp(-cost), good to 5e-6. It has half the latency of lanes_exp, which would be most of a soft symbol's time. */
-KERNEL Lanes probability_of_cost(Lanes cost)
-{
-    Lanes octaves = lanes_min(cost, splat(NEGLIGIBLE_COST)) * (-1 / LN2);
-    Ints whole = ints_round(octaves);
-    Lanes x = octaves - lanes_from_ints(whole), q = x * x;
-    Lanes power_of_two = (1 + 0.69312420f * x) + q * ((0.24022349f + 0.05590644f * x) + 0.00967101f * q);
-    return (Lanes)((Words)power_of_two + ((Words)whole << 23));
-}
-
 /* Follows the rule that builds a level, s (2^j - level), from the last bit to the first. The sign s has the mean
  * tanh(LLR / 2). The variance is a sum of positive terms, so it stays accurate when it is tiny. */
 KERNEL Lanes soft_axis(size_t axis_bits, size_t axes, const Lanes *llr, Lanes *variance)

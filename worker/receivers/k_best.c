@@ -9,8 +9,6 @@
 
 #include <string.h>
 
-#define IMPOSSIBLE 1e30f
-
 typedef struct Path {
     Lanes cost;
     Ints label[MAX_COLUMNS];       /* of each decided column, with the bits in their places in the symbol */
@@ -201,7 +199,7 @@ static void take_step(KBest *self, const Branching *step, const Vector *sorted)
 
 static Lanes llr_from_list(const KBest *self, size_t column, size_t bit, Lanes prior)
 {
-    Lanes cost[2] = {splat(IMPOSSIBLE), splat(IMPOSSIBLE)};
+    Lanes cost[2] = {splat(IMPOSSIBLE_COST), splat(IMPOSSIBLE_COST)};
     for (const Path *path = self->paths; path < self->paths + self->length; path++) {
         Mask one = (path->label[column] & (1 << bit)) != 0;
         Lanes either = cost_of_either(lanes_select(one, cost[1], cost[0]), path->cost, self->detector.demapper.exact);

@@ -7,8 +7,6 @@
 
 enum { MAX_SEARCH_BITS = 20 };
 
-#define IMPOSSIBLE 1e30f
-
 /* The choices for one column, or for one axis of column 0. */
 typedef struct Choices {
     size_t bits, count;
@@ -34,7 +32,7 @@ static bool plan_ml(Plan *plan, const Params *params)
     size_t bits = plan->streams * plan->constellation->bits + (interferer ? interferer->bits : 0);
     if (bits > MAX_SEARCH_BITS)
         return param_refuse(params, "type",
-                            "A full search of %zu streams of %s has 2^%zu = %.0f candidates, and the limit is 2^%d. "
+                            "A full search of %zu streams of %s has 2^%zu = %.10g candidates, and the limit is 2^%d. "
                             "Use k_best, ep or lmmse_pic.",
                             plan->streams, plan->constellation->name, bits, ldexp(1, (int)bits), MAX_SEARCH_BITS);
     detector_plan(plan);
@@ -68,18 +66,31 @@ static void *create(const Plan *plan, const Params *params, Arena *arena, Error 
     return self;
 }
 
+/* As cost_of_either over all of them, but with one logarithm and no term waiting for another. */
+KERNEL Lanes cost_of_any(const Lanes *cost, size_t count, bool exact)
+{
+    Lanes least = splat(IMPOSSIBLE_COST), sum = {0};
+    for (size_t i = 0; i < count; i++)
+        least = lanes_min(least, cost[i]);
+    for (size_t i = 0; exact && i < count; i++)
+        sum += probability_of_cost(cost[i] - least);
+    return exact ? least - lanes_log(sum) : least;
+}
+
 KERNEL Lanes search_axes(Ml *self, bool exact, Lanes gain, Complex residual, Lanes above)
 {
     const float *level = detector_demapper(&self->detector, 0)->level;
     Lanes distance[2][MAX_LEVELS], best[2] = {splat(0), residual.im * residual.im};
     size_t levels = self->axis[0].count;
-    for (size_t axis = 0; axis < self->axes; axis++)
+    for (size_t axis = 0; axis < self->axes; axis++) {
+        Lanes cost[MAX_LEVELS];
         for (size_t label = 0; label < levels; label++) {
             Lanes miss = (axis ? residual.im : residual.re) - gain * level[label];
             distance[axis][label] = miss * miss;
-            Lanes cost = miss * miss + self->axis[axis].prior_cost[label];
-            best[axis] = label == 0 ? cost : cost_of_either(best[axis], cost, exact);
+            cost[label] = miss * miss + self->axis[axis].prior_cost[label];
         }
+        best[axis] = cost_of_any(cost, levels, exact);
+    }
     /* Nobody asks for the other user's bits. */
     for (size_t axis = 0; self->detector.first_stream == 0 && axis < self->axes; axis++) {
         Lanes rest = above + best[1 - axis], *cost = self->axis[axis].cost;
@@ -96,7 +107,7 @@ static Lanes search(Ml *self, const Complex *triangle, size_t j, const Complex *
     const Choices *choices = &self->column[j];
     const Complex *r = triangle + triangle_at(0, j);
     bool exact = self->detector.demapper.exact;
-    Lanes total = splat(IMPOSSIBLE);
+    Lanes total = splat(IMPOSSIBLE_COST);
     for (size_t label = 0; label < choices->count; label++) {
         Complex x = complex_splat(choices->point[label].re, choices->point[label].im), left[MAX_COLUMNS];
         for (size_t k = 0; k < j; k++)
@@ -118,7 +129,7 @@ static void begin_choices(Choices *choices, size_t stride, const Lanes *prior)
 {
     prior_costs(choices->bits, stride, prior, choices->prior_cost);
     for (size_t label = 0; label < choices->count; label++)
-        choices->cost[label] = splat(IMPOSSIBLE);
+        choices->cost[label] = splat(IMPOSSIBLE_COST);
 }
 
 static void finish_choices(Ml *self, Choices *choices, size_t stride, const Vector *vector, size_t first_bit)
