@@ -24,15 +24,21 @@ export async function withLab({ workers = 1, simd }, work) {
   }
 }
 
-/** The seconds from submission until a client that asks every few milliseconds sees the experiment done. */
-export async function timeExperiment(lab, spec, pollMilliseconds = 10) {
-  const start = performance.now();
+/**
+ * Seconds from submission until the server had finished (`wall`), and until a client saw that (`seen`). The client asks
+ * ever less often, since its requests take a core's time from the workers.
+ */
+export async function timeExperiment(lab, spec) {
+  const start = Date.now();
   const id = await lab.submit(spec);
   for (;;) {
     const experiment = await lab.get(`/experiments/${id}`);
-    if (experiment.state === 'done') return { experiment, wall: (performance.now() - start) / 1000 };
+    const elapsed = Date.now() - start;
+    if (experiment.state === 'done') {
+      return { experiment, wall: (Date.parse(experiment.finished_at) - start) / 1000, seen: elapsed / 1000 };
+    }
     if (experiment.state === 'failed') throw new Error(experiment.error);
-    await sleep(pollMilliseconds);
+    await sleep(Math.min(2 + elapsed / 4, 250));
   }
 }
 

@@ -18,9 +18,9 @@ async function repeat(times, measure) {
 
 async function latency(report) {
   const runs = await withLab({}, (lab) =>
-    repeat(9, () => timeExperiment(lab, smallSpec({ seed: Date.now() % 2 ** 32 }), 2)),
+    repeat(9, () => timeExperiment(lab, smallSpec({ seed: Date.now() % 2 ** 32 }))),
   );
-  const slowest = Math.max(...runs.map((run) => run.wall));
+  const slowest = Math.max(...runs.map((run) => run.seen));
   report.result('a small experiment, slowest of 9', 1000 * slowest, 'ms', { atMost: 200 });
 }
 
