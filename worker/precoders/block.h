@@ -29,9 +29,9 @@ bool block_plan_full_matrix(Plan *plan);
 
 /* The calls of a precoder's Stage. With block_calibrate, the transmit power is measured and scaled to 1. */
 void *block_create(const Scheme *scheme, const Plan *plan, const Params *params, Arena *arena);
-void block_send(void *self, Tile *tile);
-void block_receive(void *self, Tile *tile);
-bool block_calibrate(void *self, Tile *tile);
+void block_send(void *state, Tile *tile);
+void block_receive(void *state, Tile *tile);
+bool block_calibrate(void *state, Tile *tile);
 
 /* Decodes symbols that went straight onto their subcarriers. */
 void decode_unspread(const Equaliser *equaliser, Complex *estimates, Lanes *sinr);

@@ -4,7 +4,7 @@
 #include <lapacke.h>
 #include <string.h>
 
-/* The time for a frame grows with the cube of this, and is then a fifth of a second. */
+/* The time for a frame grows with the cube of this, and is then a tenth of a second. */
 enum { MAX_UNKNOWNS = 1024 };
 
 /* Keeps the inverse within the range of a float. */

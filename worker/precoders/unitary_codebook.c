@@ -5,7 +5,7 @@
 #include <lapacke.h>
 #include <math.h>
 
-/* Codewords times the cube of their size. At this limit a frame takes about a fifth of a second. */
+/* Codewords times the cube of their size. */
 #define MAX_SEARCH_WORK (256.0 * 64 * 64 * 64)
 #define TIE_TOLERANCE 1e-6
 
