@@ -87,6 +87,28 @@ describe('the figure', () => {
     });
   });
 
+  it('is worked by keyboard, and keeps the focus as it is redrawn', async () => {
+    const { lab } = dashboard;
+    const { id } = await lab.run(smallSpec({ curves: [{ label: 'First' }, { label: 'Second' }] }));
+    await dashboard.visit(lab, `/#/experiments/${id}`, async (page) => {
+      const focused = () => page.evaluate(() => document.activeElement.textContent);
+      async function tabTo(text) {
+        for (let presses = 0; presses < 30 && (await focused()) !== text; presses++) await page.keyboard.press('Tab');
+        assert.equal(await focused(), text);
+      }
+      await drawn(page);
+      await tabTo('Export');
+      await page.keyboard.press('Enter');
+      await tabTo('CSV');
+      const { name } = await downloaded(page, () => page.keyboard.press('Enter'));
+      assert.deepEqual([name, await focused()], ['Uncoded-BPSK.csv', 'Export']);
+      await tabTo('First');
+      await page.keyboard.press('Space');
+      await drawn(page, ({ data }) => data[0].name === 'Second');
+      assert.equal(await focused(), 'First');
+    });
+  });
+
   it('draws a threshold search as the required SNR over the swept parameter', async () => {
     const { lab } = dashboard;
     const sweep = { parameter: 'code.k', values: [10, 100] };

@@ -68,15 +68,18 @@ function askForAxes({ axes }, change) {
 
 /**
  * @param {NonNullable<Scene['heatMap']>} heatMap
- * @param {Scene} scene
+ * @param {() => Scene} current
  * @param {Change} change
  */
-function heatMapControls({ parameters, across, up, held }, { content, view }, change) {
+function heatMapControls({ parameters, across, up, held }, current, change) {
+  const { content } = current();
   const keys = parameters.map(({ key }) => key);
   const others = keys.filter((key) => key !== across.key);
   const slices = held.map(({ key, values, value }) => {
     const names = options(values, (text) => (key === CURVE_DIMENSION && content.baseLabels?.[+text - 1]) || text);
-    return choice(axisTitle(key), names, value, (chosen) => change({ slice: { ...view.slice, [key]: chosen } }));
+    return choice(axisTitle(key), names, value, (chosen) =>
+      change({ slice: { ...current().view.slice, [key]: chosen } }),
+    );
   });
   return [
     choice('Across', options(keys, axisTitle), across.key, (key) => change({ across: key })),
@@ -117,6 +120,6 @@ export function toolbarControls(current, change) {
   return [
     scene.offersHeatMap && segments('View', KINDS, heatMap ? 'heat_map' : 'curves', (kind) => change({ kind })),
     choice('Show', metrics, axes.metric.key, chooseMetric),
-    ...(heatMap ? heatMapControls(heatMap, scene, change) : curveControls(current, change)),
+    ...(heatMap ? heatMapControls(heatMap, current, change) : curveControls(current, change)),
   ];
 }
