@@ -24,14 +24,15 @@ static void invent_llrs(Lanes *llr, unsigned short seed, double largest)
             llr[i][lane] = (float)(largest * pow(2 * erand48(state) - 1, 3));
 }
 
-static void run_detector(Trial *trial, bool with_priors)
+static void run_detector(Trial *trial, double largest_prior)
 {
+    bool with_priors = largest_prior > 0;
     Link *link = trial->rig.link;
     const ReceiverCalls *calls = &link->plan.stages[FAMILY_RECEIVER]->receiver;
     Lanes *summary = ARENA_NEW(&link->arena, Lanes, trial->observation->vectors * link->plan.summary_lanes);
     require(summary && trial->observation->vectors >= VECTORS);
-    invent_llrs(trial->prior, 1, with_priors ? 8 : 0);
-    invent_llrs(trial->belief, 2, with_priors ? 12 : 0);
+    invent_llrs(trial->prior, 1, largest_prior);
+    invent_llrs(trial->belief, 2, 1.5 * largest_prior);
     Detection detection = {.vectors = VECTORS,
                            .pass = with_priors,
                            .summary = summary,
@@ -109,9 +110,9 @@ static double disagreement(PlainDetector *reference, const char *link)
 {
     Trial trial = {.rig = rig_create("{'code': {'type': 'none', 'k': 400}, %s}", link)};
     trial.observation = &rig_carry(&trial.rig, 0, 0)->observation;
-    run_detector(&trial, false);
+    run_detector(&trial, 0);
     double without_priors = largest_difference(&trial, reference);
-    run_detector(&trial, true);
+    run_detector(&trial, 8);
     double with_priors = largest_difference(&trial, reference);
     rig_destroy(&trial.rig);
     return fmax(without_priors, with_priors);
@@ -261,6 +262,24 @@ static void ep_agrees(void **state)
     assert_filter_agrees(plain_ep, "'type': 'ep', 'iterations': 3, 'damping': 0.6");
 }
 
+/* A min-sum decoder that has converged returns such LLRs. */
+static void huge_priors_leave_the_extrinsic_llrs_accurate(void **state)
+{
+    (void)state;
+    const struct {
+        const char *type;
+        PlainDetector *reference;
+    } cases[] = {{"mmse", plain_mmse}, {"lmmse_pic", plain_pic}, {"ml", plain_ml}, {"interference_aware", plain_ml}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        Trial trial = {.rig = rig_create("{'code': {'type': 'none', 'k': 400}, %s, 'receiver': {'type': '%s'}}",
+                                         SCENE("64qam", 2, 2, 14) SHARED_WITH("qpsk"), cases[i].type)};
+        trial.observation = &rig_carry(&trial.rig, 0, 0)->observation;
+        run_detector(&trial, 1e9);
+        assert_between(largest_difference(&trial, cases[i].reference), 0, TOLERANCE);
+        rig_destroy(&trial.rig);
+    }
+}
+
 static void the_comparison_tells_detectors_apart(void **state)
 {
     (void)state;
@@ -281,6 +300,7 @@ int main(void)
         cmocka_unit_test(the_search_free_metric_agrees_with_the_search),
         cmocka_unit_test(k_best_with_room_for_every_path_is_ml),
         cmocka_unit_test(ep_agrees),
+        cmocka_unit_test(huge_priors_leave_the_extrinsic_llrs_accurate),
         cmocka_unit_test(the_comparison_tells_detectors_apart),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -52,6 +52,13 @@ KERNEL Lanes cost_of_either(Lanes a, Lanes b, bool exact)
     return exact ? least - jacobian_correction(lanes_abs(a - b)) : least;
 }
 
+/* The same for the two values of a bit. The prior is added to the less likely one, where a huge prior cannot swamp the
+ * cost that decides. */
+KERNEL Lanes sum_out_bit(Lanes if_zero, Lanes if_one, Lanes prior, bool exact)
+{
+    return cost_of_either(if_zero - lanes_min(prior, splat(0)), if_one + lanes_max(prior, splat(0)), exact);
+}
+
 /* sinr |z - s|^2 along one axis, without the part that all levels share. */
 KERNEL Lanes cost_of_level(Lanes weighted, Lanes sinr, float level)
 {
@@ -71,8 +78,7 @@ KERNEL void llrs_from_costs(size_t bits, Lanes *cost, Lanes *scratch, bool exact
         for (size_t later = bits - 1; later > bit; later--) {
             UNROLLED
             for (size_t i = 0; i < (size_t)1 << (later - bit); i++)
-                scratch[i] =
-                    cost_of_either(left[2 * i], left[2 * i + 1] + (prior ? prior[later * stride] : splat(0)), exact);
+                scratch[i] = sum_out_bit(left[2 * i], left[2 * i + 1], prior ? prior[later * stride] : splat(0), exact);
             left = scratch;
         }
         llr[bit * stride] = left[1] - left[0];
@@ -80,7 +86,7 @@ KERNEL void llrs_from_costs(size_t bits, Lanes *cost, Lanes *scratch, bool exact
         size_t half = (size_t)1 << (bits - 1 - bit);
         UNROLLED
         for (size_t i = 0; i < half; i++)
-            cost[i] = cost_of_either(cost[i], cost[half + i] + (prior ? prior[bit * stride] : splat(0)), exact);
+            cost[i] = sum_out_bit(cost[i], cost[half + i], prior ? prior[bit * stride] : splat(0), exact);
     }
 }
 

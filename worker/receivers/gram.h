@@ -11,7 +11,7 @@ typedef struct Gram Gram;
 /* It lives in the arena. */
 Gram *gram_create(size_t rows, size_t columns, Arena *arena);
 
-/* `channel` is [row][column]. */
+/* `channel` is [row][column], and the columns keep their order. */
 void gram_triangle(Gram *gram, const Complex *channel, const Complex *received, float noise_variance,
                    Complex *triangle);
 

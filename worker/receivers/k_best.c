@@ -9,6 +9,9 @@
 
 #include <string.h>
 
+/* A bit's own prior is subtracted from a difference of costs, so a larger one would leave only rounding. */
+#define PRIOR_LIMIT 1e4f
+
 typedef struct Path {
     Lanes cost;
     Ints label[MAX_COLUMNS];       /* of each decided column, with the bits in their places in the symbol */
@@ -228,8 +231,11 @@ static void detect_vector(KBest *self, const Vector *vector)
     const Ints *place = (const Ints *)(vector->triangle + triangle_entries(n));
     Lanes prior[MAX_COLUMNS * MAX_SYMBOL_BITS], llr[MAX_COLUMNS * MAX_SYMBOL_BITS];
     Vector sorted = {.triangle = vector->triangle, .prior = vector->prior ? prior : NULL};
-    if (vector->prior)
+    if (vector->prior) {
         reorder(detector, place, false, vector->prior, prior);
+        for (size_t i = 0; i < detector->vector_bits; i++)
+            prior[i] = lanes_clamp(prior[i], -PRIOR_LIMIT, PRIOR_LIMIT);
+    }
 
     self->length = 1;
     self->paths->cost = splat(0);
