@@ -19,9 +19,9 @@ CREATE TABLE experiments (
 -- The first two hold all that a list filters by, so that a search never leaves the index.
 CREATE INDEX experiments_by_owner ON experiments (owner, number, state, name);
 CREATE INDEX experiments_shared ON experiments (shared, number, owner, state, name) WHERE shared = 1;
-CREATE INDEX experiments_under_way ON experiments (number) WHERE state IN ('queued', 'running');
+CREATE INDEX experiments_under_way ON experiments (owner, cpu_seconds) WHERE state IN ('queued', 'running');
 
--- JSON texts. `curves` is the result as it was last shown, and NULL while the experiment is under way.
+-- JSON texts. `curves` is the result as it stood when the experiment last ended or was paused.
 CREATE TABLE experiment_documents (
     experiment INTEGER PRIMARY KEY REFERENCES experiments ON DELETE CASCADE,
     spec       TEXT NOT NULL,

@@ -141,6 +141,14 @@ Verdict scheduler_pause_owner(Scheduler *scheduler, const char *owner, Error *er
         if (experiment_is_under_way(experiment) && strcmp(record.access.owner, owner) == 0)
             verdict = change_state(scheduler, &record, EXPERIMENT_PAUSED, error);
     }
+    while (verdict == VERDICT_OK) {
+        ExperimentRecord record;
+        if (!backlog_next(scheduler, owner, &record, error))
+            return VERDICT_FAILED;
+        if (record.number == 0)
+            break;
+        verdict = change_state(scheduler, &record, EXPERIMENT_PAUSED, error);
+    }
     return verdict;
 }
 
@@ -157,7 +165,9 @@ static Verdict check_extension(Scheduler *scheduler, const Experiment *extended,
 {
     Buffer text = {0};
     Verdict verdict = VERDICT_FAILED;
-    if (scheduler_write_curves(scheduler, &extended->record, &text, error))
+    ExperimentRecord old;
+    if (scheduler_record(scheduler, extended->record.id, &old, error) == VERDICT_OK &&
+        scheduler_write_curves(scheduler, &old, &text, error))
         verdict = extension_keeps_results(extended, &text, error) ? VERDICT_OK : VERDICT_CONFLICT;
     buffer_free(&text);
     return verdict ? verdict : check_budget(extended->owner, error);

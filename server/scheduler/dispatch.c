@@ -254,6 +254,7 @@ Verdict dispatch_lease(Scheduler *scheduler, const char *worker_id, Lease *lease
     if (!worker)
         return VERDICT_NOT_FOUND;
     dispatch_take_back(scheduler, worker);
+    backlog_refill(scheduler);
     grant_lease(scheduler, worker, lease);
     return VERDICT_OK;
 }

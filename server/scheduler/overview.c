@@ -20,6 +20,13 @@ SchedulerFigures scheduler_figures(Scheduler *scheduler)
         figures.unfinished_points += (uint64_t)(record->points - record->points_done);
         figures.cpu_seconds_left += isnan(experiment->cpu_seconds_left) ? 0 : experiment->cpu_seconds_left;
     }
+    const Owner *owner = scheduler->owners;
+    while (owner && !owner->has_backlog)
+        owner = owner->next;
+    uint64_t under_way;
+    if (owner && experiments_count_under_way(scheduler->options.store, &under_way, NULL) &&
+        under_way > figures.running_experiments)
+        figures.queued_experiments = under_way - figures.running_experiments;
     return figures;
 }
 
@@ -33,7 +40,7 @@ void scheduler_metrics(Scheduler *scheduler, Buffer *text)
     } metrics[] = {
         {"workers", figures.workers, "Workers that have joined."},
         {"workers_busy", figures.busy_workers, "Workers that hold a lease."},
-        {"experiments_queued", figures.queued_experiments, "Experiments that wait for their first worker."},
+        {"experiments_queued", figures.queued_experiments, "Experiments that wait for a worker."},
         {"experiments_running", figures.running_experiments, "Experiments that are being computed."},
         {"points_unfinished", figures.unfinished_points, "Unfinished points of the experiments under way."},
         {"cpu_seconds_left", figures.cpu_seconds_left, "Estimate of the CPU time that those points still need."},

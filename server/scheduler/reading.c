@@ -54,10 +54,20 @@ static Verdict finish(const Buffer *json, bool ok, Error *error)
 
 bool scheduler_write_curves(Scheduler *scheduler, const ExperimentRecord *record, Buffer *json, Error *error)
 {
-    Experiment *experiment = scheduler_find(scheduler, record->id);
-    if (!experiment)
+    Experiment *held = scheduler_find(scheduler, record->id);
+    ExperimentState state = record->access.state;
+    if (!held && state != EXPERIMENT_QUEUED && state != EXPERIMENT_RUNNING)
         return experiments_read_part(scheduler->options.store, record->number, PART_CURVES, json, error);
+
+    /* One that waits in the backlog is built just to be shown. */
+    Experiment *experiment = held ? held : scheduler_build(scheduler, record, NULL, error);
+    if (!experiment)
+        return false;
+    if (!held)
+        experiment_start(experiment);
     document_write_curves(experiment, json);
+    if (!held)
+        experiment_destroy(experiment);
     return !json->failed || error_set(error, "out of memory");
 }
 

@@ -111,7 +111,9 @@ void scheduler_admit(Scheduler *scheduler, Experiment *experiment)
         place = &(*place)->next;
     experiment->next = *place;
     *place = experiment;
+    experiment->owner->experiments++;
     experiment->waiting_since = scheduler_now(scheduler);
+    backlog_make_room(scheduler, experiment);
     scheduler_settle(scheduler);
     scheduler_wake(scheduler);
 }
@@ -129,8 +131,10 @@ void scheduler_remove(Scheduler *scheduler, Experiment *experiment)
     Experiment **place = &scheduler->experiments;
     while (*place && *place != experiment)
         place = &(*place)->next;
-    if (*place)
+    if (*place) {
         *place = experiment->next;
+        experiment->owner->experiments--;
+    }
     experiment_destroy(experiment);
 }
 
@@ -237,24 +241,7 @@ void scheduler_tick(Scheduler *scheduler)
     if (scheduler_save(scheduler, NULL, SURVIVES_CRASH, NULL))
         note_saving(scheduler, true, NULL);
     scheduler_settle(scheduler);
-}
-
-/* One experiment that this version cannot build must not keep the server from starting. */
-static void take_up(Scheduler *scheduler, ExperimentRecord *record)
-{
-    Error cause;
-    Experiment *experiment = scheduler_build(scheduler, record, NULL, &cause);
-    if (experiment) {
-        experiment_start(experiment);
-        scheduler_admit(scheduler, experiment);
-        return;
-    }
-    error_set(&record->failure, "it could not be taken up after the server's restart: %s", cause.message);
-    scheduler_log(scheduler, "experiment %s failed: %s", record->id, record->failure.message);
-    record->access.state = EXPERIMENT_FAILED;
-    record->access.revision++;
-    record->finished_at = clock_seconds(CLOCK_REALTIME);
-    experiments_update(scheduler->options.store, record, NULL);
+    backlog_refill(scheduler);
 }
 
 Scheduler *scheduler_create(const SchedulerOptions *options, Error *error)
@@ -269,12 +256,8 @@ Scheduler *scheduler_create(const SchedulerOptions *options, Error *error)
         scheduler->options.lease_timeout_seconds = DEFAULT_LEASE_TIMEOUT_SECONDS;
     scheduler->ticked_at = scheduler_now(scheduler);
 
-    ExperimentRecord record = {0};
-    while (experiments_next_under_way(options->store, record.number, &record, error)) {
-        if (record.number == 0)
-            return scheduler;
-        take_up(scheduler, &record);
-    }
+    if (backlog_start(scheduler, error))
+        return scheduler;
     scheduler_destroy(scheduler);
     return NULL;
 }

@@ -32,6 +32,9 @@ typedef struct SchedulerOptions {
     void *context;
 } SchedulerOptions;
 
+/* So many of one user's experiments share the workers. Any more wait in the store. */
+enum { EXPERIMENTS_AT_ONCE = 128 };
+
 /* Takes up the experiments that were under way. */
 Scheduler *scheduler_create(const SchedulerOptions *options, Error *error);
 void scheduler_destroy(Scheduler *scheduler);

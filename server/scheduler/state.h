@@ -13,6 +13,8 @@ typedef struct Owner {
     CpuAccount account;
     bool is_unsaved;
     unsigned leases;
+    unsigned experiments;    /* in memory */
+    bool has_backlog;        /* the store may hold more that are under way */
     double used_seconds;     /* for fair shares, which grant.c explains */
     double experiment_floor; /* of the owner's experiments' used_seconds */
 } Owner;
@@ -92,6 +94,20 @@ bool scheduler_save(Scheduler *scheduler, Experiment *only, Durability durabilit
 
 /* Ends, saves and frees the experiments that are complete, have failed or are out of budget. */
 void scheduler_settle(Scheduler *scheduler);
+
+/* backlog.c */
+
+/* Takes up what was under way when the server stopped. */
+bool backlog_start(Scheduler *scheduler, Error *error);
+
+/* If the newcomer's owner has too many experiments in memory, leaves another of them to the store. */
+void backlog_make_room(Scheduler *scheduler, const Experiment *newcomer);
+
+/* Fills a few of the places that have become free. */
+void backlog_refill(Scheduler *scheduler);
+
+/* The owner's next experiment that is under way but not in memory; record->number is 0 if there is none. */
+bool backlog_next(Scheduler *scheduler, const char *owner, ExperimentRecord *record, Error *error);
 
 /* reading.c */
 

@@ -50,14 +50,6 @@ static void read_record(const Rows *rows, ExperimentRecord *record)
         error_set(&record->failure, "%s", row_text(rows, 6));
 }
 
-static bool read_one(Rows rows, ExperimentRecord *record, Error *error)
-{
-    record->number = 0;
-    if (rows_next(&rows))
-        read_record(&rows, record);
-    return rows_finish(&rows, error);
-}
-
 static bool write_record(Store *store, const char *sql, const ExperimentRecord *record, Error *error)
 {
     const ExperimentAccess *access = &record->access;
@@ -99,17 +91,43 @@ bool experiments_delete(Store *store, int64_t number, Error *error)
 
 bool experiments_find(Store *store, const char *id, ExperimentRecord *record, Error *error)
 {
-    return read_one(store_query(store, "SELECT " COLUMNS " FROM experiments WHERE id = ?", SQL_VALUES(sql_text(id))),
-                    record, error);
+    Rows rows = store_query(store, "SELECT " COLUMNS " FROM experiments WHERE id = ?", SQL_VALUES(sql_text(id)));
+    record->number = 0;
+    if (rows_next(&rows))
+        read_record(&rows, record);
+    return rows_finish(&rows, error);
 }
 
-bool experiments_next_under_way(Store *store, int64_t number, ExperimentRecord *record, Error *error)
+#define UNDER_WAY "FROM experiments INDEXED BY experiments_under_way WHERE state IN ('queued', 'running')"
+
+bool experiments_next_under_way(Store *store, const char *owner, bool (*is_excluded)(void *context, const char *id),
+                                void *context, ExperimentRecord *record, Error *error)
 {
-    return read_one(store_query(store,
-                                "SELECT " COLUMNS " FROM experiments INDEXED BY experiments_under_way "
-                                "WHERE state IN ('queued', 'running') AND number > ? ORDER BY number LIMIT 1",
-                                SQL_VALUES(sql_integer(number))),
-                    record, error);
+    Rows rows = store_query(store, "SELECT " COLUMNS " " UNDER_WAY " AND owner = ? ORDER BY cpu_seconds, number",
+                            SQL_VALUES(sql_text(owner)));
+    for (record->number = 0; record->number == 0 && rows_next(&rows);)
+        if (!is_excluded(context, row_text(&rows, 1)))
+            read_record(&rows, record);
+    return rows_finish(&rows, error);
+}
+
+bool experiments_next_owner(Store *store, char owner[OWNER_SIZE], Error *error)
+{
+    char next[OWNER_SIZE] = "";
+    Rows rows = store_query(store, "SELECT owner " UNDER_WAY " AND owner > ? ORDER BY owner LIMIT 1",
+                            SQL_VALUES(sql_text(owner)));
+    if (rows_next(&rows))
+        snprintf(next, sizeof next, "%s", row_text(&rows, 0));
+    bool ok = rows_finish(&rows, error);
+    memcpy(owner, next, sizeof next);
+    return ok;
+}
+
+bool experiments_count_under_way(Store *store, uint64_t *count, Error *error)
+{
+    Rows rows = store_query(store, "SELECT count(*) " UNDER_WAY, NULL);
+    *count = rows_next(&rows) ? (uint64_t)row_integer(&rows, 0) : 0;
+    return rows_finish(&rows, error);
 }
 
 #define MATCHES_FILTER                                                                                                 \

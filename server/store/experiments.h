@@ -61,8 +61,14 @@ bool experiments_delete(Store *store, int64_t number, Error *error);
 /* record->number is 0 if there is no such experiment. */
 bool experiments_find(Store *store, const char *id, ExperimentRecord *record, Error *error);
 
-/* The first queued or running experiment after `number`; record->number is 0 if there is none. */
-bool experiments_next_under_way(Store *store, int64_t number, ExperimentRecord *record, Error *error);
+/* Of an owner's queued and running experiments, the one with the least CPU time, and then the oldest, that
+ * `is_excluded` lets pass. record->number is 0 if there is none. */
+bool experiments_next_under_way(Store *store, const char *owner, bool (*is_excluded)(void *context, const char *id),
+                                void *context, ExperimentRecord *record, Error *error);
+
+/* Replaces `owner` by the next name, in order, that has an experiment under way. Begins and ends with "". */
+bool experiments_next_owner(Store *store, char owner[OWNER_SIZE], Error *error);
+bool experiments_count_under_way(Store *store, uint64_t *count, Error *error);
 
 /* Writes up to filter->limit + 1 records, newest first. */
 bool experiments_list(Store *store, const ExperimentFilter *filter, ExperimentRecord *records, size_t *count,

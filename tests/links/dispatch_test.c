@@ -200,6 +200,31 @@ static void crashes_between_progress_fail_nothing(void **state)
     assert_true(is_in_state(rig, id, "done"));
 }
 
+static void a_flood_of_experiments_waits_in_the_store(void **state)
+{
+    enum { FLOOD = EXPERIMENTS_AT_ONCE + 20 };
+    Rig *rig = *state;
+    Id endless = rig_submit(rig, "ada", ENDLESS(1)), ids[FLOOD];
+    rig_pretend(rig, 1, 1, SECONDS_PER_FRAME);
+    uint64_t frames = json_count(rig_point(rig_read(rig, endless), 0, 0), "frames", 0);
+    for (int i = 0; i < FLOOD; i++)
+        ids[i] = rig_submit(rig, "ada", CLEAN(2, "'max_frames': 64"));
+    rig_restart(rig);
+    assert_int_equal(scheduler_figures(rig->scheduler).queued_experiments, FLOOD + 1);
+    assert_int_equal(scheduler_figures(rig->scheduler).unfinished_points, 2 * EXPERIMENTS_AT_ONCE);
+    assert_true(frames > 0 && json_count(rig_point(rig_read(rig, endless), 0, 0), "frames", 0) == frames);
+
+    assert_int_equal(scheduler_pause_owner(rig->scheduler, "ada", NULL), VERDICT_OK);
+    assert_false(rig_lease(rig, &rig->workers[0]));
+    assert_int_equal(scheduler_resume(rig->scheduler, endless.text, NULL), VERDICT_OK);
+    for (int i = 0; i < FLOOD; i++)
+        assert_int_equal(scheduler_resume(rig->scheduler, ids[i].text, NULL), VERDICT_OK);
+    rig_pretend(rig, 2, 5, SECONDS_PER_FRAME);
+    for (int i = 0; i < FLOOD; i++)
+        assert_true(is_in_state(rig, ids[i], "done"));
+    assert_true(is_in_state(rig, endless, "running"));
+}
+
 static void the_overview_hides_private_experiments(void **state)
 {
     Rig *rig = *state;
@@ -229,6 +254,7 @@ int main(void)
         rig_test(a_stalled_server_does_not_blame_its_workers),
         rig_test(work_that_crashes_workers_fails_alone),
         rig_test(crashes_between_progress_fail_nothing),
+        rig_test(a_flood_of_experiments_waits_in_the_store),
         rig_test(the_overview_hides_private_experiments),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

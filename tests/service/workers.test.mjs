@@ -18,7 +18,7 @@ import {
 
 const NO_CORE_DUMPS = { wrapper: ['prlimit', '--core=0'] };
 
-/** One batch of this takes minutes. */
+/** One batch of this takes many seconds. */
 const slowSpec = endlessSpec({
   link: {
     code: { type: 'none', k: 65536 },
