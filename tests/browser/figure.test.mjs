@@ -112,12 +112,17 @@ describe('the figure', () => {
   it('draws a threshold search as the required SNR over the swept parameter', async () => {
     const { lab } = dashboard;
     const sweep = { parameter: 'code.k', values: [10, 100] };
-    const { id, curves } = await lab.run(smallSpec({ sweep, method: { type: 'threshold', target_bler: 0.1 } }));
+    const { id, curves } = await lab.run(
+      smallSpec({ link: { code: { type: 'none', k: 10 } }, sweep, method: { type: 'threshold', target_bler: 0.1 } }),
+    );
     await dashboard.visit(lab, `/#/experiments/${id}`, async (page) => {
       const { data, y } = await drawn(page);
       assert.deepEqual([y.type, y.title.text], ['linear', 'Required SNR (dB)']);
       assert.deepEqual([data[0].x, data[0].y], [[10, 100], curves[0].points.map((point) => point.required_snr_db)]);
       assert.ok(data[0].error_y.array.every((length) => length > 0));
+
+      const blocks = await page.locator('.block').allTextContents();
+      assert.deepEqual(blocks.slice(0, 2), ['CodeUncodedk swept', 'ModulationBPSK']);
 
       await press(page, 'Axes…');
       await page.getByLabel('Required SNR (dB) from').fill('0');

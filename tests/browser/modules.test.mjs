@@ -18,7 +18,10 @@ test('labels name what differs, and nothing else', () => {
   const turbo = { code: { type: 'lte_turbo', k: 40, crc: 'none' }, modulation: 'qpsk', snr_db: 1 };
   assert.deepEqual(labels(turbo, { ...turbo, modulation: '16qam', snr_db: 2 }), ['qpsk', '16qam']);
   assert.deepEqual(labels(turbo, { ...turbo, code: { type: 'none', k: 40 } }), ['lte_turbo', 'no code']);
-  assert.deepEqual(labels(turbo, { ...turbo, impairments: { tx_evm_db: -20 } }), ['no tx_evm_db', 'tx_evm_db = -20']);
+  assert.deepEqual(labels(turbo, { ...turbo, impairments: { tx_evm_db: -20 } }), [
+    'tx_evm_db not set',
+    'tx_evm_db = -20',
+  ]);
   assert.deepEqual(labels(turbo, turbo, undefined), ['own (run 0)', 'own (run 1)', 'own (run 2)']);
 });
 

@@ -7,6 +7,7 @@ import { formatList } from '../form/inputs.js';
 import { flatten } from '../form/paths.js';
 import { leavesOf, linkNode, variantOf } from '../form/schema.js';
 import { count, decibels, decimal, literal } from '../format.js';
+import { sweepsSnr } from '../plot/metrics.js';
 import { facts, panel } from '../ui/parts.js';
 import { curvePicker } from './counts.js';
 
@@ -20,33 +21,40 @@ const TELLING = ['iterations', 'list_size', 'subcarriers', 'max_transmissions'];
 /**
  * A stage's name, and those of its parameters that are not at their defaults.
  * @param {SchemaNode} schema
- * @param {Link} link
+ * @param {CheckedCurve} curve
  * @param {string} key
  */
-function describe(schema, link, key) {
+function describe(schema, { link, parameter }, key) {
   const node = linkNode(schema).properties?.[key] ?? {};
   const leaves = new Map(leavesOf(node, link[key], key));
   const details = flatten(link[key]).flatMap(([name, value]) => {
     const leaf = leaves.get(`${key}.${name}`);
+    if (`${key}.${name}` === parameter) return [];
     if (name === 'type' || (literal(value) === literal(leaf?.default) && !TELLING.includes(name))) return [];
     return [`${name.replace(/\.type$/, '')} = ${formatList(value)}`];
   });
+  if (parameter?.startsWith(`${key}.`)) details.push(`${parameter.slice(key.length + 1)} swept`);
   return { role: node.title ?? key, title: variantOf(node, link[key])?.title ?? '', details };
 }
 
-/** @param {unknown} name */
-function modulationTitle(name) {
-  return String(name).toUpperCase().replace(/^\d+/, '$&-');
+/**
+ * A curve's link lacks the computed defaults when its sweep may change them.
+ * @param {Link} link
+ */
+function modulationTitle({ modulation, mcs }) {
+  if (!modulation) return mcs ? 'By MCS' : 'BPSK';
+  return modulation.toUpperCase().replace(/^\d+/, '$&-');
 }
 
 /**
  * @param {SchemaNode} schema
- * @param {Link} link
+ * @param {CheckedCurve} curve
  * @returns {(Block | false)[]}
  */
-function blocksOf(schema, link) {
+function blocksOf(schema, curve) {
+  const { link } = curve;
   /** @param {string} key */
-  const stage = (key) => describe(schema, link, key);
+  const stage = (key) => describe(schema, curve, key);
   /** @type {(key: string, absent: string) => Block | false} */
   const unless = (key, absent) => link[key] !== undefined && link[key].type !== absent && stage(key);
   const code = stage('code');
@@ -59,7 +67,7 @@ function blocksOf(schema, link) {
     { ...code, details: code.details.filter((detail) => !decoding.includes(detail)) },
     unless('harq', 'none'),
     link.interleaver === 'random' && { role: 'Interleaver', title: 'Random' },
-    { role: 'Modulation', title: modulationTitle(link.modulation), details: stage('mcs').details },
+    { role: 'Modulation', title: modulationTitle(link), details: stage('mcs').details },
     tx > 1 && stage('transmission'),
     unless('precoder', 'none'),
     unless('waveform', 'single_carrier'),
@@ -103,7 +111,10 @@ function linkFacts(curve) {
   if (!curve.facts) return facts(snrs);
   const { information_bits: information, coded_bits: coded, bits_per_use: perUse } = curve.facts;
   return facts([
-    ['Code rate', `${count(information)} / ${count(coded)} = ${(information / coded).toFixed(3)}`],
+    [
+      curve.parameter && !sweepsSnr(curve) ? 'Code rate at the first point' : 'Code rate',
+      `${count(information)} / ${count(coded)} = ${(information / coded).toFixed(3)}`,
+    ],
     ['Information bits per channel use', decimal(perUse)],
     ...snrs,
     ['SNR minus Eb/N0', `${decibels(10 * Math.log10(perUse))} dB`],
@@ -121,7 +132,7 @@ export function createDiagram(schema) {
   function show(changes) {
     const { curves, chosen } = Object.assign(shown, changes);
     const index = Math.min(chosen, curves.length - 1);
-    const blocks = blocksOf(schema, curves[index].link).map((block) => block && blockItem(block));
+    const blocks = blocksOf(schema, curves[index]).map((block) => block && blockItem(block));
     refresh(
       tools,
       curvePicker(curves, index, (next) => show({ chosen: next })),

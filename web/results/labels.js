@@ -51,7 +51,7 @@ export function labelsByDifference(entries) {
       const type = path.replace(/[^.]+$/, 'type');
       if (value !== undefined) return [term(path, value, paths)];
       const isLeftOut = links[index].size > 0 && path !== curve.parameter && !paths.includes(type);
-      return isLeftOut ? [`no ${path.split('.').at(-1)}`] : [];
+      return isLeftOut ? [`${path.split('.').at(-1)} not set`] : [];
     });
     return terms.join(', ') || curve.label;
   });
