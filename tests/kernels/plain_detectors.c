@@ -74,7 +74,7 @@ static double label_cost(const Constellation *constellation, unsigned label, Gau
 static void demap_plainly(const PlainVector *v, size_t column, Gaussian estimate, double *llr)
 {
     const Constellation *constellation = v->constellation[column];
-    BitCosts costs;
+    BitCosts costs = {0};
     clear_costs(costs);
     for (unsigned label = 0; label < 1u << constellation->bits; label++)
         add_cost(v, column, label, label_cost(constellation, label, estimate, v->prior[column]), costs);
@@ -170,8 +170,9 @@ void plain_zero_forcing(const PlainVector *v, PlainLlrs llr)
     know_nothing(symbols);
     for (size_t i = 0; i < v->streams; i++) {
         double complex gram[MAX_TX * MAX_TX], mix[MAX_TX] = {0}, w[MAX_RX] = {0};
-        for (size_t k = 0; k < n * n; k++)
-            gram[k] = dot(v->h[k % n], v->h[k / n], v->rows);
+        for (size_t column = 0; column < n; column++)
+            for (size_t row = 0; row < n; row++)
+                gram[column * n + row] = dot(v->h[row], v->h[column], v->rows);
         mix[i] = 1;
         solve(n, gram, mix);
         for (size_t j = 0; j < n; j++)
@@ -219,7 +220,7 @@ void plain_ep(const PlainVector *v, PlainLlrs llr)
 
 void plain_ml(const PlainVector *v, PlainLlrs llr)
 {
-    BitCosts costs[MAX_TX];
+    BitCosts costs[MAX_TX] = {0};
     size_t bits = 0;
     for (size_t j = 0; j < v->columns; j++) {
         clear_costs(costs[j]);

@@ -41,12 +41,13 @@ KERNEL void fold(size_t axis_bits, size_t axes, float unit, const Estimate *esti
 KERNEL void search_axes(size_t axis_bits, bool exact, const Demapper *demapper, const Estimate *estimates, size_t count,
                         const Lanes *prior, Lanes *llr)
 {
+    size_t levels = (size_t)1 << axis_bits;
     for (size_t i = 0; i < count; i++)
         for (size_t axis = 0; axis < 2; axis++) {
             Lanes weighted = axis ? estimates[i].weighted.im : estimates[i].weighted.re;
             Lanes cost[MAX_LEVELS], scratch[MAX_LEVELS / 2];
             UNROLLED
-            for (size_t label = 0; label < (size_t)1 << axis_bits; label++)
+            for (size_t label = 0; label < levels; label++)
                 cost[label] = cost_of_level(weighted, estimates[i].sinr, demapper->level[label]);
             size_t first = 2 * axis_bits * i + axis;
             llrs_from_costs(axis_bits, cost, scratch, exact, 2, prior ? prior + first : NULL, llr + first);

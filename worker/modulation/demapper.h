@@ -76,8 +76,9 @@ KERNEL void llrs_from_costs(size_t bits, Lanes *cost, Lanes *scratch, bool exact
         const Lanes *left = cost;
         UNROLLED
         for (size_t later = bits - 1; later > bit; later--) {
+            size_t pairs = (size_t)1 << (later - bit);
             UNROLLED
-            for (size_t i = 0; i < (size_t)1 << (later - bit); i++)
+            for (size_t i = 0; i < pairs; i++)
                 scratch[i] = sum_out_bit(left[2 * i], left[2 * i + 1], prior ? prior[later * stride] : splat(0), exact);
             left = scratch;
         }

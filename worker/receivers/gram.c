@@ -62,7 +62,7 @@ void gram_triangle(Gram *gram, const Complex *channel, const Complex *received, 
     for (size_t first = 0; first < gram->rows; first += ROWS_AT_ONCE)
         for (size_t lane = 0; lane < LANES; lane++)
             add_rows(gram, lane, first, channel, received);
-    double scale = 1 / sqrt(noise_variance);
+    double scale = 1 / sqrt((double)noise_variance);
     for (size_t lane = 0; lane < LANES; lane++) {
         double complex *product = gram->product + lane * (n + 1) * (n + 1);
         factor(n, product);
