@@ -40,7 +40,7 @@ build-packages:
 NODE_MODULES := node_modules/.package-lock.json
 $(NODE_MODULES): package-lock.json | build-packages
 	@echo "Installing the npm packages of package-lock.json"
-	@npm ci --silent --ignore-scripts
+	@npm ci --loglevel=error --ignore-scripts
 	@touch $@
 
 $(BUILD)/obj/%.o: %.c | build-packages

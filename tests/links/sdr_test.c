@@ -30,6 +30,17 @@ static void the_checks_help_at_every_size(void **state)
     }
 }
 
+static void the_checks_of_nr_ldpc_help_despite_puncturing_and_repetition(void **state)
+{
+    (void)state;
+    const char *link = "{'code': {'type': 'nr_ldpc', 'k': 60, 'n': %d}, 'modulation': 'qpsk', 'antennas': {'tx': 4, "
+                       "'rx': 4}, 'channel': {'type': 'rayleigh'}, 'snr_db': %d, 'receiver': {'type': '%s'}}";
+    double disjoint = simulate(512, link, 96, 7, "sdr").bler;
+    assert_between(disjoint, 0.1, 0.9);
+    assert_between(simulate(512, link, 96, 7, "joint_sdr").bler, 0, 0.9 * disjoint);
+    assert_near(simulate(64, link, 700, 0, "joint_sdr").bler, 0, 0);
+}
+
 /* With one stream there is no interference: the pic rule is then the exact demapper, whatever the solver found. */
 static void with_one_stream_sdr_is_combining(void **state)
 {
@@ -54,6 +65,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_checks_help_at_every_size),
+        cmocka_unit_test(the_checks_of_nr_ldpc_help_despite_puncturing_and_repetition),
         cmocka_unit_test(with_one_stream_sdr_is_combining),
         cmocka_unit_test(what_the_relaxation_cannot_do_is_refused),
     };

@@ -1,5 +1,7 @@
 #include "worker/chain/link.h"
 
+#include "matrix/matrix.h"
+
 #include <stdlib.h>
 
 bool link_has_memory(const Link *link, Error *error)
@@ -24,6 +26,8 @@ static bool create_stages(Link *link, Error *error)
         link->states[family] = stage->create ? stage->create(&link->plan, &params, &link->arena, error) : &link->plan;
         if (!link_has_memory(link, error) || !link->states[family])
             return false;
+        if (stage->code.matrix)
+            link->plan.matrix = matrix_retain(stage->code.matrix(link->states[family]));
     }
     return true;
 }

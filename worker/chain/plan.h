@@ -65,7 +65,8 @@ typedef struct Plan {
     size_t blocks;        /* of frames decoded together: 1, or more for a decoder that refills its lanes */
     bool soft_output;
     bool has_redundancy_versions;
-    const Matrix *matrix; /* of an `ldpc` code: its columns are the codeword bits */
+    size_t check_edges;   /* at least the ones in an LDPC code's matrix; 0 for other codes */
+    const Matrix *matrix; /* its columns are the codeword bits. That of `nr_ldpc` is there once the code is created */
 
     /* Set by the transmission. */
     size_t streams;

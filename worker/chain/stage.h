@@ -35,6 +35,8 @@ typedef struct CodeCalls {
     /* Rate matching: the codeword bit that each of the coded bits sends. NULL sends the codeword as it is. */
     void (*select)(void *self, unsigned rv, uint32_t *positions);
     void (*decode)(void *self, const Decoding *decoding);
+    /* For a code that makes its parity-check matrix only when it is created. The link then puts it in the plan. */
+    const Matrix *(*matrix)(void *self);
 } CodeCalls;
 
 /* All that a receiver gets: received = channel (symbols + transmitter noise) + noise, for each vector. */

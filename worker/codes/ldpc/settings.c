@@ -31,6 +31,7 @@ bool ldpc_plan_decoder(Plan *plan, const Params *params, size_t checks, size_t e
     if (settings.early_stop)
         plan->blocks = smaller(smaller(settings.iterations, MAX_BLOCKS), divide_up(BATCH_BYTES, block_bytes));
     plan->soft_output = true;
+    plan->check_edges = edges;
     plan->bytes += (double)(sizeof(uint32_t) * (4 * checks + 8 * columns + 2 * edges));
     plan->bytes_per_lane += (double)(sizeof(float) * (3 * columns + edges));
     plan->bytes_per_frame += (double)(sizeof(float) * parked);

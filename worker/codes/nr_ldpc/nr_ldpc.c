@@ -176,7 +176,13 @@ static void decode(void *state, const Decoding *decoding)
     ldpc_decode(((NrLdpc *)state)->decoder, decoding);
 }
 
-const Stage nr_ldpc_code = {.plan = plan_nr_ldpc,
-                            .create = create,
-                            .destroy = destroy,
-                            .code = {.encode = encode, .select = select_sent, .decode = decode}};
+static const Matrix *lifted_matrix(void *state)
+{
+    return ((NrLdpc *)state)->matrix;
+}
+
+const Stage nr_ldpc_code = {
+    .plan = plan_nr_ldpc,
+    .create = create,
+    .destroy = destroy,
+    .code = {.encode = encode, .select = select_sent, .decode = decode, .matrix = lifted_matrix}};

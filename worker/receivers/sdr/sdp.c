@@ -49,10 +49,14 @@ static size_t edges_of(const SdpShape *shape)
     return shape->checks ? shape->checks->start[shape->checks->count] : 0;
 }
 
-size_t sdp_floats(const SdpShape *shape)
+size_t sdp_variable_floats(const SdpShape *shape)
 {
-    return variables_of(shape) * (rank_for(shape->block_size) + 2) + 2 * edges_of(shape) +
-           (shape->checks ? 3 * shape->checks->max_degree : 0);
+    return variables_of(shape) * (rank_for(shape->block_size) + 2);
+}
+
+size_t sdp_check_floats(size_t edges, size_t columns)
+{
+    return 2 * edges + 3 * columns;
 }
 
 static void draw_starts(Sdp *sdp)

@@ -37,8 +37,10 @@ typedef struct SdpProblem {
 
 typedef struct Sdp Sdp;
 
-/* Floats that a solver takes in each lane. */
-size_t sdp_floats(const SdpShape *shape);
+/* Floats that a solver takes in each lane: for its variables, and at most for its checks. */
+size_t sdp_variable_floats(const SdpShape *shape);
+size_t sdp_check_floats(size_t edges, size_t columns);
+
 Sdp *sdp_create(const SdpShape *shape, Arena *arena);
 
 /* Solves from a cold start, and writes x for the active lanes. Returns those in which the last iteration still left

@@ -7,6 +7,9 @@
 #include "worker/simd/elementary.h"
 
 #include <math.h>
+#include <string.h>
+
+#define UNSENT UINT32_MAX
 
 typedef enum Rule { RULE_PIC, RULE_SCALED, RULE_LOGIT } Rule;
 
@@ -35,13 +38,19 @@ static Rule rule_of(const Params *params)
     return param_is(params, "llr", "scaled") ? RULE_SCALED : param_is(params, "llr", "logit") ? RULE_LOGIT : RULE_PIC;
 }
 
+/* With rate matching, the count differs from one transmission to the next. */
+static size_t most_unsent_bits(const Plan *plan)
+{
+    return plan->codeword_bits - (plan->has_redundancy_versions ? 0 : plan->coded_bits);
+}
+
 static SdpShape shape_of(const Plan *plan, const Params *params)
 {
     return (SdpShape){
         .blocks = plan->vectors,
         .block_size = plan->streams * plan->constellation->bits,
-        .unobserved = is_joint(params) ? plan->codeword_bits - plan->coded_bits : 0,
-        .checks = is_joint(params) ? &plan->matrix->rows : NULL,
+        .unobserved = is_joint(params) ? most_unsent_bits(plan) : 0,
+        .checks = is_joint(params) && plan->matrix ? &plan->matrix->rows : NULL,
         .tolerance = (float)param_number(params, "tolerance"),
         .max_iterations = param_size(params, "solver_iterations"),
     };
@@ -62,10 +71,10 @@ static bool plan_sdr(Plan *plan, const Params *params)
     if (plan->interferer)
         return param_refuse(params, "type",
                             "The relaxation has no place for another user's symbols. Use interference_aware or irc.");
-    if (is_joint(params) && !plan->matrix)
-        return param_refuse(params, "type",
-                            "joint_sdr takes its parity checks from code.matrix, so it needs the code type ldpc. Use "
-                            "sdr with other codes.");
+    if (is_joint(params) && plan->check_edges == 0)
+        return param_refuse(
+            params, "type",
+            "joint_sdr works with parity checks, so it needs the code ldpc or nr_ldpc. Use sdr with other codes.");
     const double usual_scale[][2] = {[RULE_PIC] = {0.9, 1}, [RULE_SCALED] = {3.5, 3.5}, [RULE_LOGIT] = {4, 6}};
     param_default_number(params, "llr_scale", usual_scale[rule_of(params)][is_joint(params)]);
     if (rule_of(params) == RULE_PIC && param_number(params, "llr_scale") > 1)
@@ -76,7 +85,9 @@ static bool plan_sdr(Plan *plan, const Params *params)
     plan->detects_whole_frame = true;
     SdpShape shape = shape_of(plan, params);
     size_t variables = shape.blocks * shape.block_size + shape.unobserved;
-    plan->bytes_per_lane += (double)((sdp_floats(&shape) + variables * (shape.block_size + 6)) * sizeof(float));
+    size_t check_floats = is_joint(params) ? sdp_check_floats(plan->check_edges, plan->codeword_bits) : 0;
+    plan->bytes_per_lane +=
+        (double)((sdp_variable_floats(&shape) + check_floats + variables * (shape.block_size + 6)) * sizeof(float));
     return true;
 }
 
@@ -137,21 +148,25 @@ static void write_block(const Sdr *self, const Complex *triangle, Lanes *q, Lane
     }
 }
 
+/* A column is tied to the first bit that sends it. Its later copies are detected without the checks. */
 static void place_columns(const Sdr *self, const uint32_t *positions)
 {
     const Plan *plan = self->detector.plan;
-    for (size_t bit = 0; bit < plan->coded_bits; bit++)
+    for (size_t column = 0; column < plan->codeword_bits; column++)
+        self->variable_of_column[column] = UNSENT;
+    for (size_t bit = plan->coded_bits; bit-- > 0;)
         self->variable_of_column[positions[bit]] = (uint32_t)bit;
     for (size_t column = 0, variable = self->observed; column < plan->codeword_bits; column++)
-        if (plan->matrix->punctured[column])
+        if (self->variable_of_column[column] == UNSENT)
             self->variable_of_column[column] = (uint32_t)variable++;
 }
 
-/* Filler has a belief of 0, and so no box. */
+/* A variable that stands for no column, such as filler, has a belief of 0 and so no box. */
 static void tighten(const Sdr *self, const Detection *detection)
 {
     const Plan *plan = self->detector.plan;
     size_t count = self->variable_of_column ? plan->codeword_bits : plan->coded_bits;
+    memset(self->belief, 0, self->variables * sizeof *self->belief);
     for (size_t i = 0; i < count; i++) {
         size_t column = self->variable_of_column ? i : detection->positions[i];
         Lanes own = self->posterior_feedback ? detection->codeword_llr[column] : splat(0);
