@@ -122,12 +122,14 @@ export class Client {
   async request(method, path, body, { headers = {}, prefix = '/api/v1' } = {}) {
     const isRaw = body === undefined || typeof body === 'string' || Buffer.isBuffer(body);
     const payload = isRaw ? body : JSON.stringify(body);
-    const { url, certificate } = this.lab;
-    const call = (url.startsWith('https') ? https : http).request(url, {
+    const { protocol, hostname, port } = new URL(this.lab.url);
+    const call = (protocol === 'https:' ? https : http).request({
+      hostname,
+      port,
       method,
       path: prefix + path,
       agent: false,
-      ca: certificate,
+      ca: this.lab.certificate,
       headers: {
         ...(this.token && { authorization: `Bearer ${this.token}` }),
         ...(!isRaw && { 'content-type': 'application/json' }),
