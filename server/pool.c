@@ -131,6 +131,15 @@ static void on_restart(uv_timer_t *timer)
     spawn(timer->data);
 }
 
+/* A frozen worker would keep its place for good. Its end is noticed like any other, and another is started. */
+static void end_silent_worker(void *context, int pid)
+{
+    Pool *pool = context;
+    for (unsigned i = 0; i < pool->options.workers; i++)
+        if (pool->slots[i].is_running && pool->slots[i].process.pid == pid)
+            uv_process_kill(&pool->slots[i].process, SIGKILL);
+}
+
 bool pool_worker_program(char program[PATH_MAX], Error *error)
 {
     char own[PATH_MAX];
@@ -169,6 +178,7 @@ Pool *pool_create(const PoolOptions *options, Error *error)
         slot->restart.data = slot;
         spawn(slot);
     }
+    dispatch_on_silence(options->scheduler, end_silent_worker, pool);
     return pool;
 }
 
@@ -177,6 +187,7 @@ void pool_close(Pool *pool)
     if (!pool)
         return;
     pool->is_closing = true;
+    dispatch_on_silence(pool->options.scheduler, NULL, NULL);
     for (unsigned i = 0; i < pool->options.workers; i++) {
         /* Workers hold nothing worth saving, and SIGKILL also ends one that is stopped. */
         if (pool->slots[i].is_running)

@@ -56,7 +56,7 @@ export interface CheckedCurve extends Curve {
   facts?: { information_bits: number; coded_bits: number; bits_per_use: number };
 }
 
-export interface Validation {
+export interface Outline {
   warnings: Fault[];
   points: number;
   curves: CheckedCurve[];

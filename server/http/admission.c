@@ -127,7 +127,7 @@ static bool check_access(Request *request, const HttpOptions *options)
                           : "sign in, or send the header Authorization: Bearer TOKEN");
     } else if (role == ROLE_WORKER && access != FOR_WORKERS) {
         reply_problem(request, 403, "a worker token can only lease work and report on it");
-    } else if (role != ROLE_WORKER && access == FOR_WORKERS) {
+    } else if (role == ROLE_MEMBER && access == FOR_WORKERS) {
         reply_problem(request, 403, "this needs a worker token, such as worker.token in the server's data folder");
     } else if (role == ROLE_MEMBER && access == FOR_ADMINS) {
         reply_problem(request, 403, "only administrators may do this");

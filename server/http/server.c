@@ -182,7 +182,7 @@ static void on_completed(void *context, struct MHD_Connection *handle, void **sl
     if (!request)
         return;
     /* Workers wait for leases on purpose, and would swamp the users' times. */
-    if (reason == MHD_REQUEST_TERMINATED_COMPLETED_OK && request->caller.role != ROLE_WORKER)
+    if (reason == MHD_REQUEST_TERMINATED_COMPLETED_OK && !(request->route && request->route->access == FOR_WORKERS))
         traffic_time(&server->traffic, clock_seconds(CLOCK_MONOTONIC) - request->started_at);
     connection_rest(connection_of(handle));
     if (request->response)

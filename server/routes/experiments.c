@@ -3,6 +3,7 @@
 #include "server/http/fields.h"
 
 #include <inttypes.h>
+#include <limits.h>
 #include <string.h>
 
 enum { DEFAULT_PAGE = 50, CURSOR_DIGITS = 18 };
@@ -59,8 +60,10 @@ void list_experiments(App *app, Request *request)
                                .cursor = request_query(request, "cursor"),
                                .limit = DEFAULT_PAGE};
     Error error;
-    if (!query_count(request, "limit", 1, EXPERIMENT_PAGE_LIMIT, &filter.limit))
+    if (!query_count(request, "limit", 1, UINT_MAX, &filter.limit))
         return;
+    if (filter.limit > EXPERIMENT_PAGE_LIMIT)
+        filter.limit = EXPERIMENT_PAGE_LIMIT; /* `next` tells the caller that there is more */
     if (!check_filter(&filter, &error)) {
         reply_problem(request, 400, "%s", error.message);
         return;

@@ -135,6 +135,20 @@ static void validate(void *state)
 {
     SpecJob *job = state;
     resolve(job);
+    if (!job->refusal)
+        json_append(&job->reply, spec_json(job->spec), JSON_COMPACT);
+}
+
+void validate_spec(App *app, Request *request)
+{
+    static const JobClass validation = {LANE_DOCUMENTS, sizeof(SpecJob), validate, send_reply, clear};
+    start(app, request, &validation);
+}
+
+static void draw_outline(void *state)
+{
+    SpecJob *job = state;
+    resolve(job);
     if (job->refusal)
         return;
     Error error;
@@ -145,10 +159,10 @@ static void validate(void *state)
     cJSON_Delete(outline);
 }
 
-void validate_spec(App *app, Request *request)
+void outline_spec(App *app, Request *request)
 {
-    static const JobClass validation = {LANE_DOCUMENTS, sizeof(SpecJob), validate, send_reply, clear};
-    start(app, request, &validation);
+    static const JobClass outlining = {LANE_DOCUMENTS, sizeof(SpecJob), draw_outline, send_reply, clear};
+    start(app, request, &outlining);
 }
 
 static bool is_before(void *deadline, const cJSON *summary)

@@ -6,6 +6,7 @@
 
 Handler submit_experiment;
 Handler validate_spec;
+Handler outline_spec;
 Handler evaluate_spec;
 Handler extend_experiment;
 

@@ -24,6 +24,7 @@ const Route api_routes[] = {
     {"GET", "/experiments", list_experiments, FOR_MEMBERS, 0},
     {"POST", "/experiments", submit_experiment, FOR_MEMBERS, SPEC_MAX_BYTES},
     {"POST", "/experiments/validate", validate_spec, FOR_MEMBERS, SPEC_MAX_BYTES},
+    {"POST", "/experiments/outline", outline_spec, FOR_MEMBERS, SPEC_MAX_BYTES},
     {"POST", "/experiments/evaluate", evaluate_spec, FOR_MEMBERS, SPEC_MAX_BYTES},
     {"GET", "/experiments/{id}", get_experiment, FOR_MEMBERS, 0},
     {"PATCH", "/experiments/{id}", relabel_experiment, FOR_MEMBERS, 0},

@@ -105,6 +105,16 @@ double curve_min_bler(const Experiment *experiment, const Curve *curve)
     return curve->spec->is_auto && !stop->min_bler && !stop->min_ber ? AUTOMATIC_MIN_BLER : stop->min_bler;
 }
 
+/* Whether an automatic sweep has fallen, and then hardly at all over its last few points. */
+static bool has_levelled_off(const Curve *curve, const Point *point)
+{
+    enum { SPAN = 6 };
+    if (!curve->spec->is_auto || point - curve->points < SPAN)
+        return false;
+    double earlier = point_rate(point - SPAN, false);
+    return earlier < 0.8 * point_rate(curve->points, false) && point_rate(point, false) > 0.7 * earlier;
+}
+
 /* Why the curve ends after this point, if its rates stay as they are. */
 static StopReason floor_reason(const Experiment *experiment, const Curve *curve, const Point *point)
 {
@@ -112,7 +122,9 @@ static StopReason floor_reason(const Experiment *experiment, const Curve *curve,
         return STOP_NONE;
     if (point_rate(point, false) < curve_min_bler(experiment, curve))
         return STOP_MIN_BLER;
-    return point_rate(point, true) < experiment->stop.min_ber ? STOP_MIN_BER : STOP_NONE;
+    if (point_rate(point, true) < experiment->stop.min_ber)
+        return STOP_MIN_BER;
+    return has_levelled_off(curve, point) ? STOP_ERROR_FLOOR : STOP_NONE;
 }
 
 void curve_advance(Experiment *experiment, Curve *curve)

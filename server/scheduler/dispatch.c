@@ -22,6 +22,12 @@ void dispatch_on_work(Scheduler *scheduler, void (*wake)(void *context), void *c
     scheduler->wake_context = context;
 }
 
+void dispatch_on_silence(Scheduler *scheduler, void (*on_silence)(void *context, int pid), void *context)
+{
+    scheduler->on_silence = on_silence;
+    scheduler->silence_context = context;
+}
+
 /* Also notes that the worker is alive. */
 static Worker *find_worker(Scheduler *scheduler, const char *id, Error *error)
 {
@@ -295,8 +301,11 @@ void dispatch_expire(Scheduler *scheduler, double stalled_seconds)
         next = worker->next;
         worker->seen_at = fmin(now, worker->seen_at + stalled_seconds);
         double allowed = scheduler->options.lease_timeout_seconds + (worker->holding.lease_id ? 0 : LONG_POLL_SECONDS);
-        if (now - worker->seen_at > allowed)
-            drop_worker(scheduler, worker, STRIKES_FOR_LOSS,
-                        "the worker fell silent: it has crashed, is frozen or cannot reach the server");
+        if (now - worker->seen_at <= allowed)
+            continue;
+        if (worker->is_local && scheduler->on_silence)
+            scheduler->on_silence(scheduler->silence_context, worker->greeting.pid);
+        drop_worker(scheduler, worker, STRIKES_FOR_LOSS,
+                    "the worker fell silent: it has crashed, is frozen or cannot reach the server");
     }
 }

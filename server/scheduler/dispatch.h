@@ -32,4 +32,8 @@ void dispatch_process_ended(Scheduler *scheduler, int pid, bool crashed, const c
  */
 void dispatch_on_work(Scheduler *scheduler, void (*wake)(void *context), void *context);
 
+/* `on_silence` is told of a worker on this machine that was dropped for silence. It must not call the scheduler. NULL
+ * ends the calls. */
+void dispatch_on_silence(Scheduler *scheduler, void (*on_silence)(void *context, int pid), void *context);
+
 #endif

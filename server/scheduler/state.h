@@ -61,6 +61,8 @@ struct Scheduler {
     SchedulerFigures figures; /* the totals and `workers`; scheduler_figures works out the rest */
     void (*wake)(void *context);
     void *wake_context;
+    void (*on_silence)(void *context, int pid);
+    void *silence_context;
 };
 
 /* scheduler.c */

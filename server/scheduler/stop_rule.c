@@ -27,6 +27,7 @@ const char *stop_reason_name(StopReason reason)
         [STOP_MAX_FRAMES] = "max_frames",
         [STOP_MIN_BLER] = "min_bler",
         [STOP_MIN_BER] = "min_ber",
+        [STOP_ERROR_FLOOR] = "error_floor",
         [STOP_CPU_BUDGET] = "cpu_budget",
         [STOP_USER_CPU_BUDGET] = "user_cpu_budget",
         [STOP_PRECISION] = "precision",

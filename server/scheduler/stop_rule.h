@@ -24,6 +24,7 @@ typedef enum StopReason {
     STOP_PRECISION,
     STOP_UNREACHABLE,
     STOP_FORMULA,
+    STOP_ERROR_FLOOR,
     STOP_REASONS
 } StopReason;
 

@@ -55,6 +55,18 @@ static void min_bler_skips_what_lies_at_a_higher_snr(void **state)
     assert_int_equal(json_count(experiment, "points_done", 0), 4);
 }
 
+static void an_automatic_sweep_ends_on_an_error_floor(void **state)
+{
+    const cJSON *experiment =
+        rig_run(*state,
+                "{'link': {'code': {'type': 'none', 'k': 100}, 'modulation': '16qam', 'impairments': {'tx_evm_db': "
+                "-16}}, 'sweep': {'parameter': 'snr_db', 'auto': true}}",
+                2);
+    const cJSON *last = rig_point(experiment, 0, (int)json_count(experiment, "points_done", 0) - 1);
+    assert_between(json_number(last, "bler", NAN), 0.1, 0.3);
+    assert_between(json_number(last, "x", NAN), 25, 50);
+}
+
 static void a_clean_point_ends_exactly_at_max_frames_with_an_upper_bound(void **state)
 {
     const cJSON *point = rig_point(rig_run(*state, SPEC("30", "'max_frames': 1001"), 2), 0, 0);
@@ -96,6 +108,7 @@ static void extending_runs_only_the_missing_frames_and_takes_none_away(void **st
     const cJSON *before = rig_read(rig, id);
     assert_int_equal(rig_extend(rig, id, "{'stop': {'block_errors': 2}}"), VERDICT_CONFLICT);
     assert_non_null(strstr(rig->error.message, "already has 1001 frames"));
+    assert_int_equal(rig_extend(rig, id, "{'stop': {'max_frames': 1000}}"), VERDICT_CONFLICT);
     assert_true(json_equal(before, rig_read(rig, id)));
 
     assert_int_equal(rig_extend(rig, id, "{'stop': {'max_frames': 2000}}"), VERDICT_OK);
@@ -208,6 +221,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         rig_test(no_method_depends_on_the_workers),
         rig_test(min_bler_skips_what_lies_at_a_higher_snr),
+        rig_test(an_automatic_sweep_ends_on_an_error_floor),
         rig_test(a_clean_point_ends_exactly_at_max_frames_with_an_upper_bound),
         rig_test(extending_equals_asking_at_once),
         rig_test(extending_runs_only_the_missing_frames_and_takes_none_away),

@@ -8,7 +8,7 @@ const names = ({ experiments }) => experiments.map(({ name }) => name);
 test('validation resolves a spec as submission does, and stores nothing', async (t) => {
   const lab = await Lab.for(t, { workers: 0 });
   const spec = smallSpec({ grid: { modulation: ['QPSK', '16-QAM'] } });
-  const outline = await lab.post('/experiments/validate', Buffer.from(`\ufeff${JSON.stringify(spec)}`, 'utf16le'));
+  const outline = await lab.post('/experiments/outline', Buffer.from(`\ufeff${JSON.stringify(spec)}`, 'utf16le'));
   assert.equal(outline.points, 6);
   const { link, facts, points } = outline.curves[1];
   assert.deepEqual([link.modulation, facts.information_bits, facts.bits_per_use], ['16qam', 100, 4]);
@@ -18,6 +18,9 @@ test('validation resolves a spec as submission does, and stores nothing', async 
   const { status, headers, body } = await lab.request('POST', '/experiments', spec);
   assert.deepEqual([status, headers.location], [201, `/api/v1/experiments/${body.id}`]);
   assert.deepEqual(body.spec, outline.spec);
+  assert.deepEqual(await lab.post('/experiments/validate', spec), body.spec);
+  assert.deepEqual(await lab.post('/experiments/validate', body.spec), body.spec);
+  assert.equal((await lab.get('/experiments?limit=100000')).experiments.length, 1);
 });
 
 test('a bad spec gets all its faults, and nothing is stored', async (t) => {

@@ -56,6 +56,7 @@ test('real replies are as openapi.json describes them', async (t) => {
   let done;
   for (const body of specs) {
     await check('POST /experiments/validate', { body });
+    await check('POST /experiments/outline', { body });
     done = await lab.wait((await check('POST /experiments', { body })).id);
     await check('GET /experiments/{id}', { id: done.id });
   }
@@ -117,7 +118,7 @@ test('every route admits exactly the callers that it should', async (t) => {
     ['a named worker token', lab.as((await apiToken(lab, 'worker')).token), worker],
     ["a member's API token", lab.as((await apiToken(member)).token), user],
     ["a member's cookie", lab.as(), user, { cookie }],
-    ['an administrator', lab, { ...user, admins: true }],
+    ['an administrator', lab, { ...user, workers: true, admins: true }],
   ];
   const logoutLast = (a, b) => (a.path === '/logout') - (b.path === '/logout');
   for (const [who, client, expected, headers] of callers) {

@@ -87,6 +87,21 @@ test('a frozen worker loses its lease, and joins again when it thaws', async (t)
   await lab.wait(id, (experiment) => framesOf(experiment) > frames);
 });
 
+test('a frozen local worker is replaced', async (t) => {
+  const lab = await Lab.for(t, { workers: 1, args: ['--lease-timeout', 2] });
+  await lab.submit(endlessSpec());
+  const { pid } = await busyWorker(lab);
+  process.kill(pid, 'SIGSTOP');
+  await lab.run(smallSpec());
+  assert.equal(isAlive(pid), false);
+});
+
+test("the administrator's token lets a worker join too", async (t) => {
+  const lab = await Lab.for(t, { workers: 0 });
+  lab.startWorker({ tokenFile: join(lab.data, 'admin.token') });
+  assert.ok(framesOf(await lab.run(smallSpec())) > 0);
+});
+
 for (const place of ['local', 'remote']) {
   test(`a spec that crashes ${place} workers fails alone, with the cause`, async (t) => {
     const env = { ASAN_OPTIONS: 'handle_abort=0' };

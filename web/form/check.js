@@ -1,6 +1,6 @@
 /** @file The server's word on the spec being edited: faults at their fields and in a list, or else the link's diagram. */
 
-/** @import { CheckedCurve, Fault, Validation } from '../types.js' */
+/** @import { CheckedCurve, Fault, Outline } from '../types.js' */
 
 import { ApiError, api } from '../api.js';
 import { fill, h } from '../dom.js';
@@ -19,7 +19,7 @@ function faultsOf(error) {
   return [{ pointer: '', detail: messageOf(error) }];
 }
 
-/** @param {Validation} validation */
+/** @param {Outline} validation */
 function summaryOf({ curves, points }) {
   const automatic = curves.some((curve) => curve.points.length === 0);
   return `${plural(curves.length, 'curve')}, ${automatic ? 'points placed by the run' : plural(points, 'point')}`;
@@ -55,8 +55,8 @@ export function createCheck(form, text, onChecked) {
 
   const run = oneAtATime(async () => {
     try {
-      /** @type {Validation} */
-      const validation = await api.post('/experiments/validate', text.value);
+      /** @type {Outline} */
+      const validation = await api.post('/experiments/outline', text.value);
       show('ready', summaryOf(validation), validation.warnings);
       onChecked(validation.curves);
     } catch (error) {

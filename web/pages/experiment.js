@@ -114,7 +114,7 @@ function createLinkPanel({ current, schema }) {
     update();
   };
   // The check fails for a reader who may not see the link's matrix. The diagram then goes without the rates.
-  api.post('/experiments/validate', current().spec).then(withRates, update);
+  api.post('/experiments/outline', current().spec).then(withRates, update);
   return { element: diagram.element, update };
 }
 
