@@ -146,6 +146,27 @@ static void antennas_correlate_as_the_kronecker_product(void **state)
         assert_near(cabs(correlation[i] - medium[i / 4][i % 4]), 0, TOLERANCE);
 }
 
+/* The weakest mode of this Kronecker product has a power of about 1e-9, so the standard's 0.00012 is all there is. */
+static void the_high_4x4_matrix_has_its_diagonal_term(void **state)
+{
+    (void)state;
+    const float third_difference[] = {1, -3, 3, -1};
+    Rig rig = rig_create("{'code': {'type': 'none', 'k': 4}, 'snr_db': 0, 'antennas': {'tx': 4, 'rx': 4}, 'channel': "
+                         "{'type': 'rayleigh', 'correlation': {'type': 'high'}}}");
+    double power = 0;
+    for (size_t group = 0; group < FRAMES / LANES; group++) {
+        const Tile *tile = rig_carry(&rig, group, 0);
+        Complex mode = {0};
+        for (size_t i = 0; i < 16; i++)
+            mode = complex_add(
+                mode, complex_scale(tile->response[i], splat(third_difference[i / 4] * third_difference[i % 4] / 20)));
+        for (size_t lane = 0; lane < LANES; lane++)
+            power += complex_power(mode)[lane] / FRAMES;
+    }
+    assert_near(power, 0.00012, 0.00012 * TOLERANCE);
+    rig_destroy(&rig);
+}
+
 static void the_largest_correlated_array_keeps_unit_power(void **state)
 {
     (void)state;
@@ -166,6 +187,7 @@ int main(void)
         cmocka_unit_test(the_line_of_sight_turns_at_seven_tenths_of_the_doppler_shift),
         cmocka_unit_test(a_draw_holds_for_its_coherence),
         cmocka_unit_test(antennas_correlate_as_the_kronecker_product),
+        cmocka_unit_test(the_high_4x4_matrix_has_its_diagonal_term),
         cmocka_unit_test(the_largest_correlated_array_keeps_unit_power),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -252,7 +252,7 @@ static void the_search_free_metric_agrees_with_the_search(void **state)
 static void k_best_with_room_for_every_path_is_ml(void **state)
 {
     (void)state;
-    assert_search_agrees("'type': 'k_best', 'list_size': 256, 'llr_limit': 1000000");
+    assert_search_agrees("'type': 'k_best', 'list_size': 256");
 }
 
 static void ep_agrees(void **state)

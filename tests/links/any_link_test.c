@@ -9,7 +9,7 @@
 
 #include <string.h>
 
-enum { LINKS = 250, REDRAWS = 6, FRAMES = 80 };
+enum { LINKS = 600, REDRAWS = 6, FRAMES = 80 };
 
 typedef struct Trial {
     MatrixLibrary *matrices;

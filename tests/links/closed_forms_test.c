@@ -61,10 +61,10 @@ static void filler_is_neither_counted_nor_charged(void **state)
 static void overhead_is_charged_on_request(void **state)
 {
     (void)state;
-    /* 240 bits are 2 data symbols, and there is 1 pilot symbol; each has 64 + 16 samples. */
+    /* 240 bits take 2 data symbols, and there is 1 pilot symbol; each has 64 + 16 samples. */
     Outcome outcome = simulate(1, "{" QPSK ", 'snr_db': 5, 'charge_overhead': true, 'csi': {'type': 'pilots'}, "
                                   "'waveform': {'type': 'ofdm', 'cyclic_prefix': 16}}");
-    assert_near(outcome.facts.ebn0_db, 5 - 10 * log10(240.0 / (3 * 80)), 1e-9);
+    assert_near(outcome.facts.ebn0_db, 5 - 10 * log10(2.0 * 2 / 3 * 64 / 80), 1e-9);
 }
 
 static void rayleigh_for_any_coherence(void **state)

@@ -57,16 +57,28 @@ size_t param_numbers(const Params *params, const char *key, double *values, size
     return count;
 }
 
+/* Takes `value`. */
+static void set_default(const Params *params, const char *key, cJSON *value)
+{
+    if (param_has(params, key))
+        cJSON_Delete(value);
+    else if (!json_set(params->json, key, value))
+        param_refuse(params, key, "There is not enough memory to set the default of %s.", key);
+}
+
 void param_default_number(const Params *params, const char *key, double value)
 {
-    if (!param_has(params, key) && !json_set_number(params->json, key, value))
-        param_refuse(params, key, "There is not enough memory to set the default of %s.", key);
+    set_default(params, key, cJSON_CreateNumber(value));
+}
+
+void param_default_flag(const Params *params, const char *key, bool value)
+{
+    set_default(params, key, cJSON_CreateBool(value));
 }
 
 void param_default_text(const Params *params, const char *key, const char *text)
 {
-    if (!param_has(params, key) && !json_set_text(params->json, key, text))
-        param_refuse(params, key, "There is not enough memory to set the default of %s.", key);
+    set_default(params, key, cJSON_CreateString(text));
 }
 
 static void report(const Params *params, const char *key, bool is_warning, const char *format, va_list arguments)

@@ -28,6 +28,7 @@ size_t param_numbers(const Params *params, const char *key, double *values, size
 
 /* Sets a default that depends on other parameters, unless the key is given. */
 void param_default_number(const Params *params, const char *key, double value);
+void param_default_flag(const Params *params, const char *key, bool value);
 void param_default_text(const Params *params, const char *key, const char *text);
 
 /* Refuses the link, pointing at `key`, or at the whole object if that is NULL. Always returns false. */

@@ -50,6 +50,14 @@ void plan_need_extent(Plan *plan, Extent extent)
         plan->extent = extent;
 }
 
+unsigned plan_versions_sent(const Plan *plan)
+{
+    unsigned versions = 0;
+    for (size_t i = 0; i < plan->transmissions; i++)
+        versions |= 1u << plan->rv[i];
+    return versions;
+}
+
 static size_t data_vectors(const Plan *plan)
 {
     return divide_up(plan->coded_bits, plan->streams * plan->constellation->bits);
@@ -200,7 +208,7 @@ static void plan_snr(Plan *plan)
 {
     double uses = (double)(plan->coded_bits * plan->span) / (double)(plan->streams * plan->constellation->bits);
     if (param_flag(&plan->link, "charge_overhead"))
-        uses = (double)(frame_symbols(plan) * plan->subcarriers) * plan->symbol_length;
+        uses *= plan->symbol_length * (double)frame_symbols(plan) / (double)plan_data_symbols(plan);
     plan->bits_per_use = (double)plan->information_bits / uses;
 
     double rate_db = 10 * log10(plan->bits_per_use);
@@ -238,6 +246,23 @@ static void check_memory(const Plan *plan)
                      "This link needs %.0f MiB, and the limit is %.0f MiB, so that a worker stays within 1 GiB. Use a "
                      "shorter frame, or fewer antennas or subcarriers.",
                      bytes / MIB, PLAN_LIMIT_BYTES / MIB);
+}
+
+/* Such a link is what the user asked for, but its curve says more about the receiver's blind spot than about the link.
+ */
+static void warn_of_unreckoned_noise(const Plan *plan)
+{
+    Params receiver = plan_params(plan, "receiver"), impairments = plan_params(plan, "impairments");
+    bool coded = plan->stages[FAMILY_CODE] != &uncoded_code;
+    if (plan->tx_noise > 0 && (coded || plan->streams > 1) && !param_has(&receiver, "tx_noise"))
+        param_warn(&receiver, "type",
+                   "This receiver does not reckon with the transmitter's noise and distortion, so at high SNR its LLRs "
+                   "are too sure. lmmse_pic does.");
+    if (coded && param_number(&impairments, "frequency_offset") != 0 &&
+        param_is(&receiver, "frequency_offset", "ignore") && plan->subcarriers > 1)
+        param_warn(
+            &receiver, "frequency_offset",
+            "The interference from an ignored offset is not counted as noise, so at high SNR the LLRs are too sure.");
 }
 
 static bool plan_air(Plan *plan)
@@ -293,5 +318,6 @@ bool plan_link(Plan *plan, cJSON *link, MatrixLibrary *matrices, Faults *faults)
         return false;
     plan_tiles(plan); /* again, now with the size of the receiver's summaries */
     check_memory(plan);
+    warn_of_unreckoned_noise(plan);
     return faults->errors == errors_before;
 }

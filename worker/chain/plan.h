@@ -139,6 +139,9 @@ Params plan_family_params(const Plan *plan, Family family);
 
 void plan_need_extent(Plan *plan, Extent extent);
 
+/* Bit i is set if the link sends redundancy version i. */
+unsigned plan_versions_sent(const Plan *plan);
+
 /* The frame's data, in whole symbols. Valid once the waveform has planned. */
 size_t plan_data_symbols(const Plan *plan);
 

@@ -6,12 +6,13 @@
 
 typedef struct Side {
     size_t antennas;
-    float coefficient; /* 0 if they are independent */
+    float coefficient; /* of the exponential model */
     float *factor;     /* L, [antenna][antenna]; NULL for the exponential model, which is a recursion */
 } Side;
 
 struct Correlation {
     Side tx, rx;
+    Side pairs; /* in place of those two, for a matrix that is no Kronecker product */
 };
 
 typedef struct Coefficients {
@@ -36,43 +37,68 @@ void correlation_plan(Plan *plan, const Params *channel)
 }
 
 /* 36.101 gives the outermost antennas the coefficient c, and those a share d of the array apart c^(d^2). */
-static float *factor_of_3gpp(size_t antennas, double coefficient, Arena *arena)
+static double entry_of_3gpp(size_t antennas, double coefficient, size_t i, size_t j)
 {
-    const double loading = 1e-10; /* the matrix is singular to double precision from about 8 antennas on */
-    double *matrix = ARENA_NEW(arena, double, antennas *antennas);
-    float *factor = ARENA_NEW(arena, float, antennas *antennas);
-    if (arena->failed)
-        return NULL;
-    for (size_t i = 0; i < antennas; i++)
-        for (size_t j = 0; j <= i; j++) {
-            double distance = (double)(i - j) / (double)(antennas - 1);
-            /* Rounded, so that libm's last bit cannot be amplified; the loading must then cover that rounding. */
-            matrix[i * antennas + j] = i == j ? 1 + loading * (double)antennas
-                                              : round(pow(coefficient, distance * distance) / loading) * loading;
-        }
-    dense_cholesky(matrix, antennas);
-    for (size_t i = 0; i < antennas * antennas; i++)
-        factor[i] = (float)matrix[i];
-    return factor;
+    double distance = i == j ? 0 : ((double)i - (double)j) / (double)(antennas - 1);
+    return pow(coefficient, distance * distance);
 }
 
-static Side create_side(size_t antennas, double coefficient, bool exponential, Arena *arena)
+/* The factor of (R + a I) / (1 + a), where R is that of all pairs of `rx` and `tx` antennas. */
+static Side side_of_3gpp(size_t rx, size_t tx, Coefficients coefficients, double a, Arena *arena)
 {
-    if (antennas == 1 || coefficient == 0)
-        return (Side){.antennas = antennas};
-    return (Side){antennas, (float)coefficient, exponential ? NULL : factor_of_3gpp(antennas, coefficient, arena)};
+    size_t size = rx * tx;
+    double *matrix = ARENA_NEW(arena, double, size *size);
+    float *factor = ARENA_NEW(arena, float, size *size);
+    if (arena->failed)
+        return (Side){0};
+    /* R is singular to double precision from about 8 antennas on. Its entries are rounded, so that libm's last bit
+     * cannot be amplified, and the diagonal then has to cover that rounding. */
+    const double step = 1e-10;
+    for (size_t i = 0; i < size; i++)
+        for (size_t j = 0; j <= i; j++) {
+            double entry =
+                entry_of_3gpp(rx, coefficients.rx, i / tx, j / tx) * entry_of_3gpp(tx, coefficients.tx, i % tx, j % tx);
+            matrix[i * size + j] = i == j ? 1 + step * (double)size : round(entry / (1 + a) / step) * step;
+        }
+    dense_cholesky(matrix, size);
+    for (size_t i = 0; i < size * size; i++)
+        factor[i] = (float)matrix[i];
+    return (Side){.antennas = size, .factor = factor};
+}
+
+/* The a by which 36.101 keeps some of its tables positive semidefinite. */
+static double diagonal_term(const Plan *plan, const Params *params)
+{
+    if (plan->tx == 4 && plan->rx == 4)
+        return 0.00012;
+    bool high = param_is(params, "type", "high");
+    return plan->tx == (high ? 4 : 2) && plan->rx == (high ? 2 : 4) ? 0.0001 : 0;
 }
 
 Correlation *correlation_create(const Plan *plan, const Params *channel, Arena *arena)
 {
     Params params = params_child(channel, "correlation");
     Coefficients coefficients = read_coefficients(&params);
-    bool exponential = param_is(&params, "type", "exponential");
-    Correlation *correlation = ARENA_NEW(arena, Correlation, 1);
-    if (correlation)
-        *correlation = (Correlation){create_side(plan->tx, coefficients.tx, exponential, arena),
-                                     create_side(plan->rx, coefficients.rx, exponential, arena)};
-    return correlation;
+    Correlation *self = ARENA_NEW(arena, Correlation, 1);
+    if (!self)
+        return NULL;
+    self->tx.antennas = plan->tx;
+    self->rx.antennas = plan->rx;
+    if (!plan->fading.correlated || param_is(&params, "type", "exponential")) {
+        self->tx.coefficient = (float)coefficients.tx;
+        self->rx.coefficient = (float)coefficients.rx;
+    } else if (diagonal_term(plan, &params) > 0) {
+        self->pairs = side_of_3gpp(plan->rx, plan->tx, coefficients, diagonal_term(plan, &params), arena);
+    } else {
+        self->tx = side_of_3gpp(1, plan->tx, coefficients, 0, arena);
+        self->rx = side_of_3gpp(plan->rx, 1, coefficients, 0, arena);
+    }
+    return self;
+}
+
+static bool is_correlated(const Side *side)
+{
+    return side->antennas > 1 && (side->factor || side->coefficient > 0);
 }
 
 static void correlate(const Side *side, Complex *gains, size_t stride)
@@ -94,9 +120,11 @@ static void correlate(const Side *side, Complex *gains, size_t stride)
 void correlation_apply(const Correlation *correlation, Complex *matrices, size_t count)
 {
     size_t tx = correlation->tx.antennas, rx = correlation->rx.antennas;
-    for (size_t row = 0; correlation->tx.coefficient > 0 && row < count * rx; row++)
+    for (size_t matrix = 0; is_correlated(&correlation->pairs) && matrix < count; matrix++)
+        correlate(&correlation->pairs, matrices + matrix * rx * tx, 1);
+    for (size_t row = 0; is_correlated(&correlation->tx) && row < count * rx; row++)
         correlate(&correlation->tx, matrices + row * tx, 1);
-    for (size_t matrix = 0; correlation->rx.coefficient > 0 && matrix < count; matrix++)
+    for (size_t matrix = 0; is_correlated(&correlation->rx) && matrix < count; matrix++)
         for (size_t t = 0; t < tx; t++)
             correlate(&correlation->rx, matrices + matrix * rx * tx + t, tx);
 }

@@ -59,6 +59,11 @@ bool block_plan(Plan *plan, const Params *precoder, Slicing slicing)
         return param_refuse(&plan->link, "modulation",
                             "A modulo repeats the constellation on a square grid, which 8-PSK does not fit. Use BPSK "
                             "or QAM.");
+    Params receiver = plan_params(plan, "receiver");
+    if (slicing == SLICE_MODULO && param_is(&receiver, "type", "mmse"))
+        param_warn(&receiver, "type",
+                   "This is the MMSE form of the precoder, which does better than the usual one. For the published "
+                   "curves, set the receiver to zf.");
     return plan_equalising(plan, slicing, "This precoder");
 }
 

@@ -42,6 +42,9 @@ typedef struct KBest {
 
 static bool plan_k_best(Plan *plan, const Params *params)
 {
+    size_t searched_bits = plan->streams * plan->constellation->bits + (plan->interferer ? plan->interferer->bits : 0);
+    bool exhaustive = searched_bits < 32 && param_size(params, "list_size") >= (size_t)1 << searched_bits;
+    param_default_number(params, "llr_limit", exhaustive ? 1e6 : 5);
     if (plan->columns == 1) {
         plan->stages[FAMILY_RECEIVER] = &combining_receiver;
         return combining_receiver.plan(plan, params);

@@ -51,7 +51,7 @@ static bool plan_length(Plan *plan, const Params *params)
     if (!param_has(params, "n"))
         return param_refuse(params, NULL, "Give n, the number of bits to send, or an mcs in the link.");
     plan->coded_bits = param_size(params, "n");
-    if (plan->coded_bits * plan->transmissions < message_bits)
+    if (plan->coded_bits * (size_t)__builtin_popcount(plan_versions_sent(plan)) < message_bits)
         return param_refuse(params, "n", "%zu bits cannot carry a message of %zu. Raise n.", plan->coded_bits,
                             message_bits);
     return true;

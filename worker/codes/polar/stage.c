@@ -49,6 +49,8 @@ static bool plan_polar(Plan *plan, const Params *params)
             params, "n",
             "That is too few bits to carry the message and its check bits, which are %zu together. Raise n or lower k.",
             segments * (code.carriers + code.parity_bits));
+    /* One wrong first try in 64 would pass a CRC-6, which is more than a list leaves. */
+    param_default_flag(params, "list_1_first", code.crc->bits > 6);
     plan->information_bits = param_size(params, "k");
     plan->codeword_bits = segments * code.length;
     plan->coded_bits = n;

@@ -23,18 +23,9 @@ static bool check_size(const Params *params, size_t k)
                                       k, below, above);
 }
 
-/* Bit i is set if the link sends redundancy version i. */
-static unsigned versions_sent(const Plan *plan)
-{
-    unsigned versions = 0;
-    for (size_t i = 0; i < plan->transmissions; i++)
-        versions |= 1u << plan->rv[i];
-    return versions;
-}
-
 static bool check_rate(const Plan *plan, const Params *params, size_t k)
 {
-    size_t n = plan->coded_bits, versions = (size_t)__builtin_popcount(versions_sent(plan));
+    size_t n = plan->coded_bits, versions = (size_t)__builtin_popcount(plan_versions_sent(plan));
     if (n * versions < k)
         return param_refuse(params, "n", "%zu sent bits cannot carry a block of %zu. Make n at least %zu.",
                             n * versions, k, divide_up(k, versions));
@@ -59,7 +50,7 @@ static bool plan_turbo(Plan *plan, const Params *params)
     param_default_number(params, "last_extrinsic_scale", param_number(params, "extrinsic_scale"));
     plan->coded_bits = param_size(params, "n");
     /* Version 0 sends the codeword from its start, so the chain need not carry the rest. */
-    if (versions_sent(plan) == 1)
+    if (plan_versions_sent(plan) == 1)
         plan->codeword_bits = smaller(plan->codeword_bits, plan->coded_bits);
     plan->soft_output = plan->has_redundancy_versions = true;
     /* The decoder's channel, exchanged and posterior LLRs with its checkpoints and tables, and its priors. */
