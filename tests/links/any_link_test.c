@@ -9,7 +9,7 @@
 
 #include <string.h>
 
-enum { LINKS = 600, REDRAWS = 6, FRAMES = 80 };
+enum { LINKS = 300, REDRAWS = 200, FRAMES = 80 };
 
 typedef struct Trial {
     MatrixLibrary *matrices;

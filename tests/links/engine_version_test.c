@@ -18,31 +18,37 @@ static const struct {
     uint32_t fingerprint;
     const char *link;
 } records[] = {
-    {0, "'code': {'type': 'none', 'k': 300}, 'modulation': '8psk', 'channel': {'type': 'rician', 'k_factor': 2, "
-        "'coherence': 9}, 'snr_db': 9"},
-    {0, TURBO "'ebn0_db': 1"},
-    {0, "'code': {'type': 'lte_turbo', 'k': 64, 'decoder': 'log_map'}, 'modulation': '64qam', 'receiver': {'type': "
-        "'mmse', 'demapper': 'exact'}, 'snr_db': 5"},
-    {0, WIFI "}, 'ebn0_db': 1.5"},
-    {0, WIFI ", 'decoder': 'min_sum', 'schedule': 'layered'}, 'ebn0_db': 1.5"},
-    {0, "'code': {'type': 'nr_ldpc', 'k': 200}, 'mcs': {'index': 14}, 'harq': {'type': 'incremental_redundancy', "
-        "'max_transmissions': 2}, "
-        "'snr_db': 1"},
-    {0, "'code': {'type': 'nr_polar', 'k': 64, 'n': 120}, 'ebn0_db': 1"},
-    {0, "'code': {'type': 'convolutional', 'k': 100}, 'ebn0_db': 1"},
-    {0, TURBO FADING(4, 4) "'modulation': '16qam', 'impairments': {'tx_evm_db': -20}, 'csi': {'type': 'noisy'}, "
-                           "'receiver': {'type': 'lmmse_pic', 'passes': 2}, 'snr_db': 11"},
-    {0, TURBO FADING(2, 2) "'modulation': '16qam', 'transmission': {'type': 'multi_user'}, 'receiver': {'type': "
-                           "'interference_aware'}, 'snr_db': 6"},
-    {0, TURBO FADING(2, 2) "'modulation': 'qpsk', 'receiver': {'type': 'ml'}, 'snr_db': 2"},
-    {0, TURBO FADING(3, 3) "'modulation': '16qam', 'receiver': {'type': 'k_best'}, 'snr_db': 9"},
-    {0, TURBO FADING(3, 3) "'modulation': '16qam', 'receiver': {'type': 'ep'}, 'snr_db': 9"},
-    {0, "'code': {'type': 'ldpc', 'matrix': 'peg-96-3-6'}, " FADING(
-            4, 4) "'modulation': 'qpsk', 'receiver': {'type': 'joint_sdr', 'passes': 2}, 'snr_db': 3"},
-    {0, TURBO OFDM TDL
+    {0xCB293C1A,
+     "'code': {'type': 'none', 'k': 300}, 'modulation': '8psk', 'channel': {'type': 'rician', 'k_factor': 2, "
+     "'coherence': 9}, 'snr_db': 9"},
+    {0x52362A69, TURBO "'ebn0_db': 1"},
+    {0xC0B4AAC5,
+     "'code': {'type': 'lte_turbo', 'k': 64, 'decoder': 'log_map'}, 'modulation': '64qam', 'receiver': {'type': "
+     "'mmse', 'demapper': 'exact'}, 'snr_db': 5"},
+    {0x910BC67D, WIFI "}, 'ebn0_db': 1.5"},
+    {0xBC5E4531, WIFI ", 'decoder': 'min_sum', 'schedule': 'layered'}, 'ebn0_db': 1.5"},
+    {0x5E25873A,
+     "'code': {'type': 'nr_ldpc', 'k': 200}, 'mcs': {'index': 14}, 'harq': {'type': 'incremental_redundancy', "
+     "'max_transmissions': 2}, "
+     "'snr_db': 1"},
+    {0x734EC49B, "'code': {'type': 'nr_polar', 'k': 64, 'n': 120}, 'ebn0_db': 1"},
+    {0x1FD56EA2, "'code': {'type': 'convolutional', 'k': 100}, 'ebn0_db': 1"},
+    {0xF2780505,
+     TURBO FADING(4, 4) "'modulation': '16qam', 'impairments': {'tx_evm_db': -20}, 'csi': {'type': 'noisy'}, "
+                        "'receiver': {'type': 'lmmse_pic', 'passes': 2}, 'snr_db': 11"},
+    {0x2F9A1DF7,
+     TURBO FADING(2, 2) "'modulation': '16qam', 'transmission': {'type': 'multi_user'}, 'receiver': {'type': "
+                        "'interference_aware'}, 'snr_db': 6"},
+    {0x2D1D286F, TURBO FADING(2, 2) "'modulation': 'qpsk', 'receiver': {'type': 'ml'}, 'snr_db': 2"},
+    {0x596DC7B9, TURBO FADING(3, 3) "'modulation': '16qam', 'receiver': {'type': 'k_best'}, 'snr_db': 9"},
+    {0xFFF69750, TURBO FADING(3, 3) "'modulation': '16qam', 'receiver': {'type': 'ep'}, 'snr_db': 9"},
+    {0xF7C87C96, "'code': {'type': 'ldpc', 'matrix': 'peg-96-3-6'}, " FADING(
+                     4, 4) "'modulation': 'qpsk', 'receiver': {'type': 'joint_sdr', 'passes': 2}, 'snr_db': 3"},
+    {0xEA12AC57, TURBO OFDM TDL
      "'antennas': {'tx': 2}, 'transmission': {'type': 'alamouti'}, 'csi': {'type': 'pilots'}, 'snr_db': 1"},
-    {0, TURBO OFDM ETU "'impairments': {'frequency_offset': 0.2}, 'snr_db': 4"},
-    {0, TURBO OFDM ETU "'precoder': {'type': 'lfb_thp', 'codebook_size': 16}, 'receiver': {'type': 'zf'}, 'snr_db': 8"},
+    {0x25E9A070, TURBO OFDM ETU "'impairments': {'frequency_offset': 0.2}, 'snr_db': 4"},
+    {0x89632DD5,
+     TURBO OFDM ETU "'precoder': {'type': 'lfb_thp', 'codebook_size': 16}, 'receiver': {'type': 'zf'}, 'snr_db': 8"},
 };
 
 /* FNV-1a, a counter at a time. */

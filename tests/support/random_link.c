@@ -130,6 +130,12 @@ void redraw_part(LinkDice *dice, cJSON *link, const char *pointer)
 {
     char key[64] = "code";
     sscanf(pointer, "/link/%63[^/]", key);
+    /* A refused type does not fit the other stages. Mostly those give way, or demanding stages would hardly ever run.
+     */
+    if (strstr(pointer, "/type") && uniform(dice) < 0.97)
+        snprintf(key, sizeof key, "%s", pick(dice, json_at(dice->definitions, "link.properties"))->string);
+    if (strstr(key, "_db"))
+        return;
     const cJSON *schema = json_get(dice->definitions, "link"),
                 *property = json_get(json_get(schema, "properties"), key);
     cJSON_DeleteItemFromObjectCaseSensitive(link, key);

@@ -13,7 +13,8 @@ typedef struct LinkDice {
 /* A link as a user might write it, with no SNR. Its frames are short. The stages need not fit together. */
 cJSON *random_link(LinkDice *dice);
 
-/* Draws anew the part of the link that a fault's pointer, such as "/link/channel/profile", lies in. */
+/* Draws anew the part of the link that a fault's pointer, such as "/link/channel/profile", lies in, or another
+ * part that may be the reason. The SNR stays. */
 void redraw_part(LinkDice *dice, cJSON *link, const char *pointer);
 
 /* Follows a $ref, if the schema is one. */
