@@ -18,6 +18,8 @@ export async function withLab({ workers = 1, simd }, work) {
   const lab = await Lab.start({ workers, env: simd ? { WATERFALL_SIMD: simd } : {} });
   try {
     await lab.waitForWorkers(workers);
+    const used = (await lab.get('/workers')).workers[0]?.instruction_set;
+    if (simd && used !== simd) throw new Error(`the worker runs ${used}, not ${simd}: is that among ISAS?`);
     return await work(lab);
   } finally {
     await lab.close();

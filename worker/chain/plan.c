@@ -11,7 +11,7 @@
 #define PLAN_LIMIT_BYTES (768 * MIB)
 
 /* What a tile's buffers should add up to: the first-level cache, or for large arrays as little as is efficient. */
-enum { TILE_BYTES = 24 * 1024, MIN_TILE_VECTORS = 4 };
+enum { TILE_BYTES = 32 * 1024, MIN_TILE_VECTORS = 4 };
 
 static const char *const family_keys[FAMILIES] = {
     [FAMILY_CODE] = "code",

@@ -53,6 +53,13 @@ static void combine(void *state, const Observation *observation, Lanes *summary)
     Estimate *estimates = (Estimate *)summary;
     const Complex *h = observation->channel, *y = observation->received;
     size_t vectors = observation->vectors;
+    if (plan->real_signal) {
+        /* The demapper reads nothing else of a BPSK estimate. */
+        Lanes snr = splat(1 / detector_noise(plan, observation, 0));
+        for (size_t vector = 0; vector < vectors; vector++)
+            estimates[vector].weighted.re = y[vector].re * snr;
+        return;
+    }
     if (plan->unit_channel) {
         Lanes snr = splat(1 / detector_noise(plan, observation, 0));
         for (size_t vector = 0; vector < vectors; vector++)
