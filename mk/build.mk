@@ -23,6 +23,9 @@ ISAS ?= baseline $(if $(filter x86_64,$(shell uname -m)),avx2 avx512)
 ISA_FLAGS_avx2 := -mavx2 -mbmi2 -mpopcnt
 ISA_FLAGS_avx512 := $(ISA_FLAGS_avx2) -mavx512f -mavx512bw -mavx512dq -mavx512vl
 
+# With AVX2's 16 registers, the noise generator is 4% faster if GCC orders its instructions before it allocates them.
+$(BUILD)/avx2/worker/simd/random.o: ISA_FLAGS_avx2 += -fschedule-insns -fsched-pressure
+
 files = $(sort $(if $(wildcard $1),$(shell find $(wildcard $1) -type f -name '$2')))
 
 MAINS := server/main.c worker/main.c cli/main.c

@@ -61,7 +61,11 @@ KERNEL Ints ints_select(Mask mask, Ints if_true, Ints if_false)
 
 KERNEL Lanes lanes_select(Mask mask, Lanes if_true, Lanes if_false)
 {
+#if LANES == 8
+    return _mm256_blendv_ps(if_false, if_true, (Lanes)mask);
+#else
     return (Lanes)ints_select(mask, (Ints)if_true, (Ints)if_false);
+#endif
 }
 
 KERNEL Ints ints_max(Ints a, Ints b)

@@ -59,7 +59,11 @@ KERNEL void philox(uint64_t key, Counters *counters, int count)
 /* The low halves of both, taken in turn. */
 KERNEL Words interleave_low_halves(Longs even, Longs odd)
 {
+#if LANES == 8
+    return (Words)_mm256_blend_epi32((__m256i)even, (__m256i)(odd << 32), 0xAA);
+#else
     return (Words)((even & UINT32_MAX) | (odd << 32));
+#endif
 }
 
 static uint64_t tag_of(const Draw *draw, Purpose purpose)
