@@ -47,7 +47,7 @@ static const struct {
     {0xEA12AC57, TURBO OFDM TDL
      "'antennas': {'tx': 2}, 'transmission': {'type': 'alamouti'}, 'csi': {'type': 'pilots'}, 'snr_db': 1"},
     {0x25E9A070, TURBO OFDM ETU "'impairments': {'frequency_offset': 0.2}, 'snr_db': 4"},
-    {0x89632DD5,
+    {0xCD27B716,
      TURBO OFDM ETU "'precoder': {'type': 'lfb_thp', 'codebook_size': 16}, 'receiver': {'type': 'zf'}, 'snr_db': 8"},
 };
 
