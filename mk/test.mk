@@ -42,7 +42,8 @@ $(foreach isa,$(ISAS),$(eval $(call KERNEL_TEST_RULES,$(isa))))
 
 run_c = $(TEST_ENVIRONMENT) tools/run-c-tests.sh $(filter %_test,$^)
 node_tests = $(call only,$(call files,$1,*.test.mjs))
-run_node = $(if $(call node_tests,$1),$(TEST_ENVIRONMENT) node --test $(call node_tests,$1))
+# The limit turns a test that waits for ever into a failure.
+run_node = $(if $(call node_tests,$1),$(TEST_ENVIRONMENT) timeout 1800 node --test $(call node_tests,$1))
 
 test-unit: $(call c_programs,tests/unit) $(call c_programs,tests/links)
 	@$(run_c)

@@ -51,7 +51,7 @@ test('wrong requests get problem documents that name the cause', async (t) => {
   const cases = [
     ['GET', '/experimentz', undefined, 404, /no route/],
     ['PUT', '/experiments', undefined, 405, /takes GET, POST/],
-    ['GET', '/experiments?limit=0', undefined, 400, /from 1 to 200/],
+    ['GET', '/experiments?limit=0', undefined, 400, /limit must be a whole number from 1/],
     ['GET', '/experiments?state=busy', undefined, 400, /queued, running/],
     ['GET', '/experiments?cursor=1%20OR%201', undefined, 400, /cursor/],
     ['GET', '/experiments?search=%ff', undefined, 400, /UTF-8/],

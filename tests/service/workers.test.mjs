@@ -138,7 +138,9 @@ test('a worker trusts only the certificate that it is given, and says why it is 
   assert.match(stranger.output, /certificate/);
 
   const trusting = ['--ca-file', certificateFile];
-  const member = lab.startWorker({ args: trusting, tokenFile: join(lab.data, 'admin.token') });
+  const tokenFile = join(lab.folder, 'member.token');
+  writeFileSync(tokenFile, (await lab.addUser('ada')).token);
+  const member = lab.startWorker({ args: trusting, tokenFile });
   assert.equal(await member.ended, 1);
   assert.match(member.output, /cannot work for .*worker/);
 
