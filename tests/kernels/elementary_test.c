@@ -8,8 +8,8 @@ static void logarithm_matches_libm(void **state)
     (void)state;
     for (int i = 0; i < SAMPLES; i++) {
         float wide = (float)exp(-85 + 170.0 * i / SAMPLES), near_one = 0.5f + (float)i / SAMPLES;
-        assert_near(lanes_log(splat(wide))[0], log(wide), 3e-7 * fabs(log(wide)));
-        assert_near(lanes_log(splat(near_one))[LANES - 1], log(near_one), 3e-7 * fabs(log(near_one)));
+        assert_near(lanes_log(splat(wide))[0], log((double)wide), 3e-7 * fabs(log((double)wide)));
+        assert_near(lanes_log(splat(near_one))[LANES - 1], log((double)near_one), 3e-7 * fabs(log((double)near_one)));
     }
 }
 
@@ -18,7 +18,7 @@ static void exponential_matches_libm_and_stays_finite(void **state)
     (void)state;
     for (int i = 0; i < SAMPLES; i++) {
         float x = -87 + 174.0f * (float)i / SAMPLES;
-        assert_near(lanes_exp(splat(x))[0], exp(x), 4e-7 * exp(x));
+        assert_near(lanes_exp(splat(x))[0], exp((double)x), 4e-7 * exp((double)x));
     }
     assert_between(lanes_exp(splat(-1e30f))[0], 1e-38, 1e-37);
     assert_between(lanes_exp(splat(1e30f))[0], 1e37, 1e38);

@@ -121,7 +121,7 @@ static void the_far_tail_is_reached_in_a_real_sequence(void **state)
         Draw draw = {.key = 9, .first_frame = places[i].frame - lane};
         Lanes normals[64];
         random_normals(&draw, RANDOM_NOISE, places[i].number / 64 * 64, 64, 1, normals);
-        assert_between(fabs(normals[places[i].number % 64][lane]), 6.5, 9.5);
+        assert_between(fabsf(normals[places[i].number % 64][lane]), 6.5, 9.5);
         assert_near(normals[places[i].number % 64][lane], plain_normal(&draw, lane, places[i].number), 3e-6);
     }
 }

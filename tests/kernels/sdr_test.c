@@ -91,8 +91,8 @@ static void the_surest_bits_get_boxes(void **state)
         llr[i] = splat(values[i]);
     tighten_boxes(llr, 7, 4, low, high);
     for (size_t i = 0; i < 7; i++) {
-        assert_near(low[i][0], taken[i] && values[i] > 0 ? tanh(values[i] / 2) : -1, 1e-6);
-        assert_near(high[i][0], taken[i] && values[i] < 0 ? tanh(values[i] / 2) : 1, 1e-6);
+        assert_near(low[i][0], taken[i] && values[i] > 0 ? tanh(values[i] / 2.0) : -1, 1e-6);
+        assert_near(high[i][0], taken[i] && values[i] < 0 ? tanh(values[i] / 2.0) : 1, 1e-6);
     }
     tighten_boxes(llr, 7, 0, low, high);
     for (size_t i = 0; i < 7; i++)

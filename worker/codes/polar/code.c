@@ -32,7 +32,7 @@ void polar_size(PolarCode *code, bool downlink, size_t message_bits, size_t sent
 static size_t buffered_output(const PolarCode *code, size_t place)
 {
     size_t size = code->length / POLAR_SUB_BLOCKS;
-    return polar_sub_block_pattern[place / size] * size + place % size;
+    return polar_sub_block_pattern[place * POLAR_SUB_BLOCKS >> code->levels] * size + (place & (size - 1));
 }
 
 static bool punctures(const PolarCode *code)
