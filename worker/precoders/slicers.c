@@ -90,6 +90,7 @@ KERNEL Lanes cost_of_copies(Lanes apart, Lanes sinr, Lanes period, bool exact)
 
 KERNEL void demap_modulo(size_t axis_bits, bool exact, const Slicer *self, const Detection *detection)
 {
+    size_t levels = (size_t)1 << axis_bits;
     size_t axes = self->demapper.constellation.axes, count = detection->vectors * self->streams;
     const Folded *symbols = (const Folded *)detection->summary;
     const Lanes *prior = detection->prior;
@@ -98,7 +99,7 @@ KERNEL void demap_modulo(size_t axis_bits, bool exact, const Slicer *self, const
         for (size_t axis = 0; axis < axes; axis++) {
             Lanes cost[MAX_LEVELS], scratch[MAX_LEVELS / 2];
             UNROLLED
-            for (size_t label = 0; label < (size_t)1 << axis_bits; label++)
+            for (size_t label = 0; label < levels; label++)
                 cost[label] = cost_of_copies(symbols[i].axis[axis] - self->demapper.level[label], symbols[i].sinr,
                                              symbols[i].period, exact);
             size_t first = i * axes * axis_bits + axis;
