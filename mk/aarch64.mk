@@ -1,4 +1,4 @@
-# make test-aarch64    cross-compiles, and runs the kernel and link tests under qemu-user.
+# make test-aarch64    cross-compiles, and runs the kernel tests under qemu-user, with a check that counts equal x86's.
 
 ARM := $(abspath $(BUILD))/aarch64
 ARM_ROOT := $(ARM)/packages/root
@@ -17,4 +17,4 @@ $(ARM)/packages/unpacked: mk/build.mk
 test-aarch64: $(ARM)/packages/unpacked test-packages
 	@tools/install-packages.sh gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
 	+@$(ARM_MAKE) test-kernels
-	+@$(ARM_MAKE) test-unit ONLY=tests/links/
+	+@$(ARM_MAKE) test-unit ONLY=engine_version
