@@ -66,6 +66,24 @@ static void further_passes_count_no_copy_twice(void **state)
     assert_near(outcomes[1].ber, outcomes[0].ber, 0.002);
 }
 
+/* Boxes on most bits are often infeasible, which ends a frame's passes while its neighbours' go on. The instruction
+ * sets give it different neighbours. */
+static void a_frame_that_ends_its_passes_early_keeps_its_llrs_for_the_next_transmission(void **state)
+{
+    (void)state;
+    Outcome outcomes[2];
+    for (int i = 0; i < 2; i++) {
+        setenv("WATERFALL_SIMD", i == 0 ? "baseline" : "", 1);
+        outcomes[i] =
+            simulate(256, "{'code': {'type': 'ldpc', 'matrix': 'peg-96-3-6', 'iterations': 4}, 'modulation': 'qpsk', "
+                          "'antennas': {'tx': 2, 'rx': 2}, 'channel': {'type': 'rayleigh'}, 'snr_db': -1, 'harq': "
+                          "{'type': 'chase', 'max_transmissions': 2}, 'receiver': {'type': 'joint_sdr', 'llr': "
+                          "'logit', 'passes': 3, 'tightened_share': 1, 'solver_iterations': 40}}");
+    }
+    assert_between(outcomes[0].bler, 0.1, 0.99);
+    assert_memory_equal(&outcomes[0].tally, &outcomes[1].tally, sizeof(Tally));
+}
+
 static void incremental_redundancy_needs_redundancy_versions(void **state)
 {
     (void)state;
@@ -80,6 +98,7 @@ int main(void)
         cmocka_unit_test(retransmissions_are_the_frames_that_failed),
         cmocka_unit_test(two_copies_on_awgn_are_one_at_three_db_more),
         cmocka_unit_test(further_passes_count_no_copy_twice),
+        cmocka_unit_test(a_frame_that_ends_its_passes_early_keeps_its_llrs_for_the_next_transmission),
         cmocka_unit_test(incremental_redundancy_needs_redundancy_versions),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -118,6 +118,11 @@ static const uint32_t *positions_of(const Reception *self, size_t group)
     return self->positions + group / BLOCK_GROUPS * self->plan->coded_bits;
 }
 
+static Mask active_lanes(const Reception *self, size_t group)
+{
+    return group_mask(self->active[group / BLOCK_GROUPS], group);
+}
+
 /* Sets the bits of the active frames among `lanes`. */
 static void flag(const Reception *self, Bits *flags, size_t group, Mask lanes)
 {
@@ -133,7 +138,7 @@ static LlrRun detect(Reception *self, size_t group, size_t pass, size_t first_ve
         .first_vector = first_vector,
         .vectors = vectors,
         .pass = pass,
-        .active = group_mask(self->active[group / BLOCK_GROUPS], group),
+        .active = active_lanes(self, group),
         .summary = self->summary + at * plan->summary_lanes,
         .llr = self->detected + at * self->vector_bits,
         .positions = positions_of(self, group),
@@ -164,6 +169,7 @@ static void deposit(Reception *self, size_t group, LlrRun run)
     Lanes *codeword = self->llr + group * self->plan->codeword_bits;
     const uint32_t *positions = positions_of(self, group) + run.first;
     size_t bits_left = self->plan->coded_bits - run.first;
+    Mask active = active_lanes(self, group);
     Ints largest = {0};
     bool adds = self->adds;
     for (size_t i = 0; i < run.count; i++) {
@@ -171,7 +177,7 @@ static void deposit(Reception *self, size_t group, LlrRun run)
             __builtin_prefetch(codeword + positions[i + PREFETCH_BITS], 1);
         Lanes llr = run.llr[i];
         largest = ints_max(largest, (Ints)lanes_abs(llr));
-        codeword[positions[i]] = adds ? codeword[positions[i]] + clip(llr) : clip(llr);
+        codeword[positions[i]] = adds ? codeword[positions[i]] + (Lanes)(active & (Ints)clip(llr)) : clip(llr);
     }
     /* As integers, the magnitudes of NaNs lie above that of infinity. */
     flag(self, self->verdict.not_a_number, group, largest > (Ints)splat(__builtin_inff()));
@@ -216,6 +222,14 @@ static void feed_back(Reception *self, size_t group)
     }
 }
 
+/* Takes the last pass's LLRs out of the sums. A frame with no further pass keeps them for its next transmission. */
+static void withdraw(Reception *self, size_t group)
+{
+    Mask active = active_lanes(self, group);
+    for (size_t i = group * self->plan->codeword_bits, end = i + self->plan->codeword_bits; i < end; i++)
+        self->llr[i] = lanes_select(active, self->earlier ? self->earlier[i] : splat(0), self->llr[i]);
+}
+
 static void detect_again(Reception *self, size_t group, size_t pass)
 {
     const Plan *plan = self->plan;
@@ -224,11 +238,8 @@ static void detect_again(Reception *self, size_t group, size_t pass)
     for (size_t first = 0; first < plan->vectors; first += step) {
         LlrRun run = detect(self, group, pass, first, plan->vectors - first < step ? plan->vectors - first : step);
         /* Not sooner: a detector of whole frames may read the decoder's last input. */
-        if (first == 0 && self->earlier)
-            memcpy(self->llr + group * plan->codeword_bits, self->earlier + group * plan->codeword_bits,
-                   plan->codeword_bits * sizeof(Lanes));
-        else if (first == 0 && self->adds)
-            memset(self->llr + group * plan->codeword_bits, 0, plan->codeword_bits * sizeof(Lanes));
+        if (first == 0 && self->adds)
+            withdraw(self, group);
         deposit(self, group, run);
     }
 }
@@ -275,7 +286,7 @@ const Verdict *reception_decode(Reception *self)
     decode(self, 0);
     for (size_t pass = 1; pass < self->plan->passes && any_active(self); pass++) {
         for (size_t group = 0; group < self->blocks * BLOCK_GROUPS; group++)
-            if (mask_any(group_mask(self->active[group / BLOCK_GROUPS], group)))
+            if (mask_any(active_lanes(self, group)))
                 detect_again(self, group, pass);
         stopwatch_lap(&self->link->stopwatch, STEP_DETECT);
         if (any_active(self))
