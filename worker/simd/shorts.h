@@ -85,12 +85,6 @@ KERNEL Shorts shorts_scale(Shorts x, Shorts factor)
 #endif
 }
 
-/* `mask` is the result of a comparison. */
-KERNEL Shorts shorts_select(Shorts mask, Shorts if_true, Shorts if_false)
-{
-    return (mask & if_true) | (~mask & if_false);
-}
-
 /* Two groups, in order, saturated. */
 KERNEL Shorts shorts_pack(Ints first, Ints second)
 {
