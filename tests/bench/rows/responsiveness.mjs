@@ -1,58 +1,8 @@
-// No request within the limits may hold the server's loop for long. A second thread asks /health without a pause, and
-// each figure is its longest wait during one request. With CLOCK=cpu, only the loop's CPU time in a wait counts.
-import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
-import { connect } from 'node:net';
-import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
+// No request within the limits may hold the server's loop for long: large experiments, matrices and stores.
 import { curveOfPoints } from '../../support/disk.mjs';
-import { endlessSpec, Lab, smallSpec, until } from '../../support/lab.mjs';
-import { CLOCK } from '../measure.mjs';
+import { endlessSpec, smallSpec, until } from '../../support/lab.mjs';
+import { discard, finished, LIMIT_MS, watching, withServer } from '../loop_probe.mjs';
 import { storeExperiments } from './load.mjs';
-
-const LIMIT_MS = 50;
-
-async function probe({ address, pid, longest }) {
-  const [host, port] = address.split(':');
-  const socket = connect({ host, port, noDelay: true }).on('error', () => {});
-  const cpu = () => Number(readFileSync(`/proc/${pid}/schedstat`, 'utf8').split(' ')[0]) / 1e6;
-  await once(socket, 'connect');
-  parentPort.postMessage('ready');
-  for (;;) {
-    const [asked, cpuBefore] = [performance.now(), cpu()];
-    socket.write(`GET /api/v1/health HTTP/1.1\r\nHost: ${address}\r\n\r\n`);
-    for (let reply = ''; !reply.endsWith('}'); ) reply += await once(socket, 'data');
-    const wait = Math.min(performance.now() - asked, CLOCK === 'cpu' ? cpu() - cpuBefore : Infinity);
-    longest[0] = Math.max(longest[0], wait);
-    await new Promise((resolve) => setTimeout(resolve, 1));
-  }
-}
-if (!isMainThread) probe(workerData);
-
-/** Calls `steps` with a function that reports the longest wait during an action, and returns that action's result. */
-async function watching(report, lab, steps) {
-  const longest = new Float64Array(new SharedArrayBuffer(8));
-  const workerData = { address: lab.address, pid: lab.server.pid, longest };
-  const prober = new Worker(new URL(import.meta.url), { workerData });
-  await once(prober, 'message');
-  try {
-    return await steps(async (name, action) => {
-      longest[0] = 0;
-      const result = await action();
-      await lab.get('/health');
-      report.result(name, longest[0], 'ms', { atMost: LIMIT_MS });
-      return result;
-    });
-  } finally {
-    await prober.terminate();
-  }
-}
-
-/** Waits without fetching the curves, so that they are printed at the end all at once. */
-async function finished(lab, id) {
-  const isDone = async () => (await lab.get(`/experiments?search=${id}`)).experiments[0].state === 'done';
-  await until(isDone, 'the experiment', 900);
-  return lab.get(`/experiments/${id}`);
-}
 
 async function allRoutes(lab, time, kind, spec, extension) {
   const { id } = await time(`${kind}: submit and run`, async () => finished(lab, await lab.submit(spec)));
@@ -140,13 +90,6 @@ async function pegMatrices(report, lab) {
   await watching(report, lab, (time) => time('  take them up', () => lab.get(`/experiments/${other}`)));
 }
 
-/** Downloads what is too large to keep. */
-async function discard({ url, token }, path) {
-  const reply = await fetch(`${url}/api/v1${path}`, { headers: { authorization: `Bearer ${token}` } });
-  if (!reply.ok) throw new Error(`${path} gave ${reply.status}`);
-  await reply.body.pipeTo(new WritableStream());
-}
-
 async function largeStore(report, lab) {
   await lab.stop();
   storeExperiments(lab, 100_000);
@@ -156,15 +99,6 @@ async function largeStore(report, lab) {
     await time('  backup', () => discard(lab, '/backup'));
     await time("  cancel all of a user's", () => lab.post('/users/admin/cancel'));
   });
-}
-
-async function withServer(workers, work) {
-  const lab = await Lab.start({ workers });
-  try {
-    await work(lab);
-  } finally {
-    await lab.close();
-  }
 }
 
 export async function checks(report) {
