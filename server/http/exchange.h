@@ -29,6 +29,7 @@ struct Request {
     Caller caller;
     Buffer body;
     cJSON *fields;
+    bool has_large_fields;
 
     Buffer reply_headers; /* names and values in turn, each followed by a NUL */
     struct MHD_Response *response;
@@ -37,6 +38,12 @@ struct Request {
     bool is_suspended;
     bool is_counted;                  /* in the traffic */
     void (*resume)(Request *request); /* called when a suspended request gets its reply */
+
+    /* A job's thread writes these, and the loop reads them once the job has ended. */
+    bool holds_reply;
+    struct MHD_Response *held_response;
+    unsigned held_status;
+    const char *held_type;
 
     atomic_bool is_cancelled; /* nobody needs the result of its job any more */
     atomic_bool job_stopped_early;

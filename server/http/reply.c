@@ -1,6 +1,7 @@
 #include "server/http/reply.h"
 
 #include "common/json.h"
+#include "server/http/disposal.h"
 #include "server/http/exchange.h"
 
 #include <ctype.h>
@@ -76,15 +77,45 @@ static bool add_headers(const Request *request, struct MHD_Response *response, c
 /* Without a response, the server closes the connection. */
 static void set_response(Request *request, unsigned status, const char *content_type, struct MHD_Response *response)
 {
+    if (request->holds_reply) {
+        request->held_status = status;
+        request->held_type = content_type;
+        request->held_response = response;
+        return;
+    }
     if (response && !add_headers(request, response, content_type)) {
         MHD_destroy_response(response);
         response = NULL;
     }
     request->status = status;
     request->response = response;
-    buffer_free(&request->body);
+    dispose_of_buffer(request->loop, &request->body);
     if (request->is_suspended)
         request->resume(request);
+}
+
+void reply_hold(Request *request)
+{
+    request->holds_reply = true;
+    request->held_status = 0;
+    request->held_response = NULL;
+}
+
+bool reply_release(Request *request)
+{
+    request->holds_reply = false;
+    if (!request->held_status)
+        return false;
+    set_response(request, request->held_status, request->held_type, request->held_response);
+    return true;
+}
+
+void reply_withdraw(Request *request)
+{
+    request->holds_reply = false;
+    if (request->held_response)
+        MHD_destroy_response(request->held_response);
+    buffer_free(&request->reply_headers);
 }
 
 static struct MHD_Response *static_response(const void *bytes, size_t length)
@@ -113,10 +144,45 @@ bool reply_if_unchanged(Request *request, const char *tag)
     return true;
 }
 
+typedef struct LargeBody {
+    uv_loop_t *loop;
+    Buffer content;
+} LargeBody;
+
+static ssize_t read_large_body(void *context, uint64_t position, char *bytes, size_t size)
+{
+    const Buffer *content = &((LargeBody *)context)->content;
+    size_t length = content->length - position < size ? content->length - position : size;
+    memcpy(bytes, content->data + position, length);
+    return (ssize_t)length;
+}
+
+static void free_large_body(void *context)
+{
+    LargeBody *body = context;
+    dispose_of_buffer(body->loop, &body->content);
+    free(body);
+}
+
+/* The response owns the content, unless it is NULL. */
+static struct MHD_Response *buffer_response(const Request *request, const Buffer *content)
+{
+    if (content->length < LARGE_BLOCK_BYTES)
+        return MHD_create_response_from_buffer_with_free_callback(content->length, content->data, free);
+    LargeBody *body = malloc(sizeof *body);
+    if (!body)
+        return NULL;
+    *body = (LargeBody){request->loop, *content};
+    struct MHD_Response *response =
+        MHD_create_response_from_callback(content->length, FILE_BLOCK_BYTES, read_large_body, body, free_large_body);
+    if (!response)
+        free(body);
+    return response;
+}
+
 void reply_buffer(Request *request, unsigned status, const char *content_type, Buffer *body)
 {
-    struct MHD_Response *response =
-        body->failed ? NULL : MHD_create_response_from_buffer_with_free_callback(body->length, body->data, free);
+    struct MHD_Response *response = body->failed ? NULL : buffer_response(request, body);
     if (!response) {
         buffer_free(body);
         reply_out_of_memory(request);

@@ -55,4 +55,11 @@ void reply_problem(Request *request, unsigned status, const char *format, ...) P
 /* A problem document that lists `faults` under `errors` and `warnings`. */
 void reply_faults(Request *request, unsigned status, const Faults *faults);
 
+/* For whatever runs a job. Until one of the other two is called, a reply is only built, which any one thread may do. */
+void reply_hold(Request *request);
+
+/* On the loop. The first sends the held reply, or returns false if there is none. The second drops it. */
+bool reply_release(Request *request);
+void reply_withdraw(Request *request);
+
 #endif

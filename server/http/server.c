@@ -3,6 +3,7 @@
 #include "common/clock.h"
 #include "server/http/admission.h"
 #include "server/http/connections.h"
+#include "server/http/disposal.h"
 #include "server/http/exchange.h"
 #include "server/http/reply.h"
 #include "server/http/traffic.h"
@@ -192,9 +193,12 @@ static void on_completed(void *context, struct MHD_Connection *handle, void **sl
     connection_idle(connection_of(handle));
     if (request->response)
         MHD_destroy_response(request->response);
-    buffer_free(&request->body);
+    dispose_of_buffer(request->loop, &request->body);
     buffer_free(&request->reply_headers);
-    cJSON_Delete(request->fields);
+    if (request->has_large_fields)
+        dispose_of_json(request->loop, request->fields);
+    else
+        cJSON_Delete(request->fields);
     free(request);
     *slot = NULL;
 }
