@@ -2,6 +2,7 @@
 
 #include "server/scheduler/audits.h"
 #include "server/scheduler/experiment/curve.h"
+#include "server/scheduler/failover.h"
 #include "server/scheduler/fair_share.h"
 #include "server/scheduler/lease_content.h"
 #include "server/scheduler/leases.h"
@@ -198,6 +199,16 @@ static void run_capture(Scheduler *scheduler, Worker *worker, CaptureTurn turn, 
     start(scheduler, worker, holding, &assignment->lease);
 }
 
+/* Only one of the two rules applies, since together they could exclude every worker. */
+static bool is_preferred(const Scheduler *scheduler, const Worker *worker, const Experiment *experiment,
+                         const Computation *computation)
+{
+    const LinkFacts *facts = &computation->simulation.facts;
+    return facts->uses_plugins && experiment->failed_workers.count > 0
+               ? failover_allows(scheduler, &experiment->failed_workers, worker, facts)
+               : retries_allow(scheduler, worker, computation);
+}
+
 /* Fills in the holding's computations. If there are none for this worker, marks the experiment as saturated, or as
  * passed over if another worker could have some. */
 static bool find_work(Scheduler *scheduler, Worker *worker, Deadline *deadline, Holding *found)
@@ -212,7 +223,7 @@ static bool find_work(Scheduler *scheduler, Worker *worker, Deadline *deadline, 
         }
         const Computation *first = found->computations[0];
         found->memory_bytes = first->is_formula ? 0 : first->simulation.facts.memory_bytes;
-        if (worker_can_run(worker, &first->simulation.facts) && retries_allow(scheduler, worker, first) &&
+        if (worker_can_run(worker, &first->simulation.facts) && is_preferred(scheduler, worker, experiment, first) &&
             make_room(scheduler, worker, experiment->was_evicted, found->memory_bytes))
             return true;
         curve->passed_over_in = experiment->passed_over_in = scheduler->turn;

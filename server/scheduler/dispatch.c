@@ -4,6 +4,7 @@
 #include "schema/file_names.h"
 #include "server/scheduler/assignment.h"
 #include "server/scheduler/audits.h"
+#include "server/scheduler/failover.h"
 #include "server/scheduler/leases.h"
 #include "server/scheduler/lifecycle.h"
 #include "server/scheduler/plugin_work.h"
@@ -104,7 +105,7 @@ static double share_of_reported(const Scheduler *scheduler, const Worker *worker
 
 static void take_report(Scheduler *scheduler, Worker *worker, const Report *report)
 {
-    if (plugin_work_take_report(scheduler, worker, report))
+    if (failover_take_report(scheduler, worker, report) || plugin_work_take_report(scheduler, worker, report))
         return;
     if (report->failed && !worker->running->capture)
         retries_fail_lease(scheduler, worker, MISHAP_ERROR, report->failure.message);

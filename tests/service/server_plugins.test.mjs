@@ -173,6 +173,29 @@ test('a plug-in that misbehaves fails its own experiment, and nothing else', asy
   assert.deepEqual([await metric(lab, 'leases_lost_total'), await metric(lab, 'workers_set_aside')], [0, 0]);
 });
 
+test('a plug-in that fails only on a sick worker runs on the others, and one that fails on all says why', async (t) => {
+  const lab = await pluginLab(t, { workers: 0 });
+  lab.startWorker({ args: ['--plugins'], env: { WATERFALL_PLUGIN_MEMORY: '256MiB' } });
+  await lab.waitForWorkers(1);
+  const healthy = lab.startWorker({ args: ['--plugins'] });
+  await lab.waitForWorkers(2);
+  const sweep = { parameter: 'snr_db', values: [8, 9, 10] };
+  const id = await submitDetector(lab, 'np.ones(40 << 20)', { sweep, stop: { block_errors: 1e9, max_frames: 64 } });
+  assert.equal((await lab.wait(id)).plugin_output, '');
+  assert.match(lab.log, new RegExp(`worker \\S+ .*failed a lease of experiment ${id}`));
+  assert.doesNotMatch(lab.log, /mine\.py/);
+
+  const broken = await lab.wait(await submitDetector(lab, 'raise KeyError(7)', { sweep }), 'failed');
+  assert.match(broken.error, /^mine.py, line 4: KeyError: 7/);
+  assert.equal(broken.plugin_output.match(/Traceback/g).length, 1);
+
+  const endless = await submitDetector(lab, 'np.ones(40 << 20)', { seed: 2, stop: { block_errors: 1e9 } });
+  await lab.server.printed(new RegExp(`failed a lease of experiment ${endless}`));
+  await healthy.stop();
+  assert.match((await lab.wait(endless, 'failed')).error, /memory/);
+  assert.equal(await metric(lab, 'workers_set_aside'), 0);
+});
+
 test("a plug-in's output and traceback reach only its owner, and stay bounded", async (t) => {
   const lab = await pluginLab(t);
   const ada = await addResearcher(lab, 'ada');

@@ -10,6 +10,7 @@
 #include "server/scheduler/experiment/deadline.h"
 #include "server/scheduler/experiment/threshold.h"
 #include "server/store/experiments.h"
+#include "server/store/suppliers.h"
 
 /* Computations that run one after the other: one for an ordinary point, or the probes of a search. */
 typedef struct Series {
@@ -66,6 +67,13 @@ typedef struct CurvesProgress {
     CurvesCursor cursor;
 } CurvesProgress;
 
+/* The workers that some work has failed on, and now avoids. One more failure after these is final. */
+typedef struct FailedWorkers {
+    SupplierRecord records[2];
+    size_t count;
+    bool has_own; /* one of them is the server's own */
+} FailedWorkers;
+
 typedef struct Experiment {
     ExperimentRecord record; /* record.failure is set as soon as it cannot go on */
     const CountSource *source;
@@ -115,7 +123,8 @@ typedef struct Experiment {
     uint64_t passed_over_in;
     unsigned leases;
     unsigned running_leases;
-    bool was_evicted; /* a suspended lease of it was dropped since its last report */
+    bool was_evicted;             /* a suspended lease of it was dropped since its last report */
+    FailedWorkers failed_workers; /* of its plug-ins */
 } Experiment;
 
 /* Whether it is queued or running. */
