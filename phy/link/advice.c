@@ -51,7 +51,8 @@ static void warn_of_unequal_drive(const Plan *plan, Faults *faults)
     if (plan->rf.front_end[TRANSMITTER].is_nonlinear && plan->mimo.antenna_powers_vary && !plan->csi.reads_slot)
         faults_warn(faults, "/link/impairments/amplifier",
                     "This precoding drives some amplifiers harder than others, and the receiver is not told how that "
-                    "changes their gains. On an NR slot, csi of type dmrs measures it.");
+                    "changes their gains. On an NR slot, csi of type dmrs measures it%s.",
+                    plan->channel.fading == FADING_BLOCK ? ", if each fading block holds whole slots" : "");
 }
 
 void advise_on_link(const Plan *plan, Faults *faults)

@@ -65,7 +65,8 @@ static void warn_of_departures(const Plan *plan, Faults *faults)
                     "The PUSCH has no 1024-QAM (38.214 clause 6.1.4.1). Use table 2 to follow the standard.");
     else if (plan->precoder.spreads && (table == 1 || table == 3))
         faults_warn(faults, "/link/mcs/table",
-                    "DFT-s-OFDM has MCS table %d in place of this one (38.214 clause 6.1.4.1).", table == 1 ? 5 : 6);
+                    "DFT-s-OFDM has MCS table %d in place of this one, with indices up to 27 (38.214 clause 6.1.4.1).",
+                    table == 1 ? 5 : 6);
     if (is_uplink && plan->code.scales_size)
         faults_warn(faults, "/link/code/tbs_scaling", "Only the PDSCH scales its block size (38.214 clause 5.1.3.2).");
     bool has_paths = plan->channel.fading == FADING_DELAY_LINE || plan->channel.fading == FADING_RAYS;

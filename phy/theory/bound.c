@@ -1,6 +1,7 @@
 #include "phy/theory/bound.h"
 
 #include "common/json.h"
+#include "phy/theory/scope.h"
 
 #include <math.h>
 
@@ -14,6 +15,31 @@ const char *bound_name(BoundKind kind)
 {
     static const char *const names[BOUND_KINDS] = {"capacity", "normal_approximation", "outage"};
     return names[kind];
+}
+
+/* What the limits in closed form know of. A sampled outage needs no list, since the simulator draws its channel. */
+static const CoveredParameter closed_form_parameters[] = {
+    {"channel.type", "awgn rayleigh rician", "for the channels awgn, rayleigh and rician"},
+    {.path = "channel.coherence"},
+    {.path = "channel.normalised_doppler"},
+    {.path = "channel.k_factor"},
+    {.path = "channel.k_factor_db"},
+    {"channel.correlation.type", "none exponential low medium high", "for independent antennas"},
+    {.path = "channel.correlation.tx"},
+    {.path = "channel.correlation.rx"},
+    {"transmission.type", "multiplexing alamouti codebook layers", "for multiplexing, Alamouti, codebook and layers"},
+    {.path = "transmission.layers"},
+    {"transmission.precoding", "identity tpmi random_type1 best_type1 svd", "for a unitary precoding"},
+    {.path = "transmission.tpmi"},
+    {.path = "transmission.bundle_prbs"},
+    {0},
+};
+
+static bool closed_forms_cover(const cJSON *link, Faults *faults)
+{
+    static const Scope scope = {"the limits in closed form", closed_form_parameters, NULL};
+    return scope_covers_stage(&scope, link, "channel", faults) &&
+           scope_covers_stage(&scope, link, "transmission", faults);
 }
 
 /* What decides whether a limit applies. */
@@ -66,6 +92,9 @@ static bool check_link(const cJSON *link, const Shape *shape, const LinkFacts *f
         faults_add(faults, "/link/transmission",
                    "The limits are for one user: a receiver can exploit the other user's constellation, so it is no "
                    "Gaussian noise. Use the codebook transmission for the limit without that user.");
+    if (json_text_is(shape->channel, "type", "plugin"))
+        faults_add(faults, "/link/channel",
+                   "A bound runs no plug-in. Save the channel's draws, and use the recorded channel.");
     const cJSON *impairments = json_get(link, "impairments");
     if ((impairments && impairments->child) || !json_text_is(json_get(link, "csi"), "type", "perfect"))
         faults_warn(faults, "/method/bound", "The limit is that of ideal hardware and perfect channel knowledge.");
@@ -77,7 +106,7 @@ static bool check_constellation(const Bound *bound, const Shape *shape, const Li
     if (facts->information_bits >= facts->coded_bits)
         return faults_add(faults, "/link/code",
                           "The bound %s needs a code rate below 1, since a constellation carries all its bits at no "
-                          "finite SNR. Give the link a code, or use the analytic method.",
+                          "finite SNR. Give the link a code.",
                           bound_name(bound->kind));
     if (shape->is_awgn && !(shape->is_white && (shape->is_alamouti || shape->rx >= shape->tx)))
         return faults_add(faults, "/link/antennas",
@@ -130,9 +159,6 @@ static bool check_outage(const Shape *shape, Faults *faults)
     if (shape->is_awgn)
         return faults_add(faults, "/link/channel",
                           "AWGN does not fade, so it has no outage. Use the bound normal_approximation or capacity.");
-    if (json_text_is(shape->channel, "type", "plugin"))
-        return faults_add(faults, "/link/channel",
-                          "A bound runs no plug-in. Save the channel's draws, and use the recorded channel.");
     if (json_get(shape->transmission, "precoding_plugin") ||
         json_text_is(shape->transmission, "precoding", "best_type1"))
         return faults_add(faults, "/link/transmission",
@@ -141,7 +167,8 @@ static bool check_outage(const Shape *shape, Faults *faults)
     return true;
 }
 
-bool bound_read(Bound *bound, BoundKind kind, const cJSON *link, const LinkFacts *facts, Faults *faults)
+static bool read_without_precoder(Bound *bound, BoundKind kind, const cJSON *link, const LinkFacts *facts,
+                                  Faults *faults)
 {
     bound->kind = kind;
     bound->information_bits = (double)facts->information_bits;
@@ -155,11 +182,28 @@ bool bound_read(Bound *bound, BoundKind kind, const cJSON *link, const LinkFacts
     bool has_rank_one = shape.is_alamouti || shape.tx == 1 || shape.rx == 1;
     bound->symbols_per_use = shape.is_alamouti ? 1 : facts->streams;
     bound->is_sampled = kind == BOUND_OUTAGE && !(shape.is_flat && shape.is_white && has_rank_one && shape.fades == 1);
+    if (!bound->is_sampled && !closed_forms_cover(link, faults))
+        return false;
     bound->gain_share = 1 / (double)shape.tx;
     bound->gain = (CombinedGain){shape.is_alamouti || kind == BOUND_OUTAGE ? shape.tx * shape.rx : shape.rx,
                                  facts->line_of_sight};
     signal_set_read(&bound->signals, json_get(link, "modulation"), facts->symbol_bits);
     return true;
+}
+
+/* A precoder spreads each symbol over many fades. That takes a constellation towards its capacity on AWGN. */
+static bool can_be_beaten(BoundKind kind, const cJSON *link)
+{
+    return kind == BOUND_CAPACITY && !json_text_is(json_get(link, "precoder"), "type", "none") &&
+           !json_text_is(json_get(link, "channel"), "type", "awgn");
+}
+
+bool bound_read(Bound *bound, BoundKind kind, const cJSON *link, const LinkFacts *facts, Faults *faults)
+{
+    return read_without_precoder(bound, kind, link, facts, faults) &&
+           (!can_be_beaten(kind, link) ||
+            faults_add(faults, "/link/precoder",
+                       "On a fading channel, a link with a precoder can beat its constellation's capacity."));
 }
 
 bool bound_read_method(Bound *bound, const cJSON *method, const cJSON *link, const LinkFacts *facts, Faults *faults)
@@ -171,5 +215,11 @@ bool bound_read_method(Bound *bound, const cJSON *method, const cJSON *link, con
         faults_warn(faults, "/method/target_bler", "This has no effect: the capacity is the same for every BLER.");
     if (kind != BOUND_OUTAGE && json_get(method, "draws"))
         faults_warn(faults, "/method/draws", "This has no effect: only an outage is estimated from draws.");
-    return bound_read(bound, kind, link, facts, faults);
+    if (!read_without_precoder(bound, kind, link, facts, faults))
+        return false;
+    if (can_be_beaten(kind, link))
+        faults_warn(faults, "/link/precoder",
+                    "These are the capacities of the link without its precoder. On a fading channel the link can beat "
+                    "those of its constellation, so only the one for Gaussian inputs is a limit.");
+    return true;
 }

@@ -29,7 +29,8 @@ typedef struct Bound {
 /* Refuses, with the reason, a checked link to which this kind does not apply. */
 bool bound_read(Bound *bound, BoundKind kind, const cJSON *link, const LinkFacts *facts, Faults *faults);
 
-/* The same for a spec's `bound` method, whose other parameters it checks too. */
+/* The same for a spec's `bound` method, whose other parameters it checks too. It only warns of a capacity that a
+ * precoder can beat, since the method gives that of Gaussian inputs too. */
 bool bound_read_method(Bound *bound, const cJSON *method, const cJSON *link, const LinkFacts *facts, Faults *faults);
 
 #endif

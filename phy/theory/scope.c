@@ -84,3 +84,8 @@ bool scope_covers(const Scope *scope, const cJSON *link, Unlisted unlisted, Faul
 {
     return covers_members(scope, link, "", unlisted, faults);
 }
+
+bool scope_covers_stage(const Scope *scope, const cJSON *link, const char *stage, Faults *faults)
+{
+    return covers_members(scope, json_get(link, stage), stage, UNLISTED_REFUSED, faults);
+}

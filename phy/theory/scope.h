@@ -24,6 +24,9 @@ typedef enum Unlisted { UNLISTED_REFUSED, UNLISTED_IGNORED } Unlisted;
 /* Refuses each parameter whose value the scope does not cover. `unlisted` decides for parameters that have no row. */
 bool scope_covers(const Scope *scope, const cJSON *link, Unlisted unlisted, Faults *faults);
 
+/* The same for one stage of the link, in which every parameter needs a row. */
+bool scope_covers_stage(const Scope *scope, const cJSON *link, const char *stage, Faults *faults);
+
 /* Refuses the link for a condition between its parameters. Always returns false. */
 bool scope_refuse(const Scope *scope, const char *pointer, const char *needs, Faults *faults);
 

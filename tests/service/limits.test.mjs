@@ -27,6 +27,22 @@ describe('the limits', () => {
     assert.match(refusal.body.errors[0].detail, /Nothing sets the SNR/);
   });
 
+  test("a precoded link, which can beat its constellation's capacity on fading, is not held to it", async () => {
+    const link = {
+      code: { type: 'nr_ldpc', k: 4000, n: 4352 },
+      modulation: 'qpsk',
+      waveform: { type: 'ofdm', subcarriers: 1088 },
+      channel: { type: 'rayleigh' },
+    };
+    const spread = { ...link, precoder: 'dft' };
+    const { limits } = await lab.post('/limits', { links: [link, spread, { ...spread, channel: 'awgn' }] });
+    const snr_db = limits[0].capacity.required_snr_db - 0.5;
+    const { curves } = await lab.run({ link: { ...spread, snr_db }, stop: { max_frames: 64 } });
+    assert.ok(curves[0].points[0].bler < 0.1);
+    assert.deepEqual([limits[1].capacity, limits[1].bound], [null, 'outage']);
+    assert.ok(limits[2].capacity);
+  });
+
   test('a sampled outage has an interval, and is the same on a worker, at once and in the command', async (t) => {
     const method = { type: 'bound', bound: 'outage', draws: 5000 };
     const spec = { link: MIMO, sweep: { parameter: 'snr_db', values: [4, 8, 60] }, method };

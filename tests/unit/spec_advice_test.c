@@ -20,6 +20,7 @@
     "'code': {'type': 'nr_transport'" code "}, 'waveform': {'type': 'nr_slot', 'prbs': 2, 'direction': '" direction "'}"
 #define DOWNLINK(more) LINK(SLOT("", "downlink") ", 'mcs': {'index': 4}, " more)
 #define SWEEP(parameter, values) ", 'sweep': {'parameter': '" parameter "', 'values': " values "}"
+#define CAPACITY ", 'method': {'type': 'bound', 'bound': 'capacity'}"
 
 typedef struct Advice {
     const char *spec;
@@ -53,6 +54,19 @@ static const Advice warnings[] = {
      "/link/impairments/amplifier",
      "harder",
      {"'link.csi': 'dmrs'"}},
+    {DOWNLINK("'transmission': {'type': 'layers', 'precoding': 'svd'}, 'impairments': {'amplifier': {}}, "
+              "'channel': {'type': 'rayleigh'}, " ANTENNAS(2, 1)),
+     "/link/impairments/amplifier",
+     "if each fading block holds whole slots",
+     {"'link.csi': 'dmrs', 'link.channel.coherence': 336"}},
+    {LINK(SLOT("", "uplink") ", 'mcs': {'table': 3, 'index': 28}, 'precoder': 'dft'"),
+     "/link/mcs/table",
+     "up to 27",
+     {"'link.mcs': {'table': 6, 'index': 27}"}},
+    {LINK(NR(", 'n': 800") ", 'channel': {'type': 'rayleigh'}, 'precoder': 'dft', " OFDM) CAPACITY,
+     "/link/precoder",
+     "without its precoder",
+     {"'link.precoder': null"}},
     {LINK("'test': 'R.PDSCH.1-1.2', 'waveform': {'spacing_khz': 60}, 'csi': {'estimator': 'practical'}"),
      "/link/csi/estimator",
      "follows them only",
@@ -275,6 +289,10 @@ static const Advice refusals[] = {
      "/link/impairments/adc",
      "monte_carlo",
      {"'method': 'monte_carlo'"}},
+    {PLAIN("'impairments': {'adc': {}}") CAPACITY,
+     "/link/code",
+     "Give the link a code.",
+     {"'link.code.type': 'lte_turbo'"}},
     {LINK(TURBO) ", 'method': 'analytic'", "/link/code/type", "monte_carlo", {"'method': 'monte_carlo'"}},
     {PLAIN("'channel': {'type': 'rayleigh', 'coherence': 8}") ", 'method': {'type': 'analytic', 'target_bler': 0.1}",
      "/method/target_bler",
@@ -397,6 +415,19 @@ static void a_formula_takes_a_new_parameter_only_at_its_default(void **state)
     json_remove(properties, "shadowing_db");
 }
 
+static void a_limit_in_closed_form_takes_no_parameter_that_it_does_not_list(void **state)
+{
+    (void)state;
+    cJSON *properties = json_get(schema_definition("channel_rayleigh"), "properties");
+    assert_true(json_set(properties, "shadowing_db", test_json("{'type': 'number'}")));
+    const Advice refusal = {LINK(TURBO ", 'channel': {'type': 'rayleigh', 'shadowing_db': 8}") CAPACITY,
+                            "/link/channel/shadowing_db",
+                            "No formula",
+                            {"'link.channel.shadowing_db': null"}};
+    check_advice(&refusal, false);
+    json_remove(properties, "shadowing_db");
+}
+
 static bool accepts_receiver(const cJSON *scene, const char *type, Faults *faults)
 {
     cJSON *document = cJSON_Duplicate(scene, true);
@@ -470,6 +501,7 @@ int main(void)
         cmocka_unit_test(the_advice_in_a_refusal_works),
         cmocka_unit_test(a_harmless_spec_gets_no_warning_even_once_resolved),
         cmocka_unit_test(a_formula_takes_a_new_parameter_only_at_its_default),
+        cmocka_unit_test(a_limit_in_closed_form_takes_no_parameter_that_it_does_not_list),
         cmocka_unit_test(every_recommended_receiver_is_accepted),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
