@@ -6,8 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Makes room for `length` more bytes and the NUL after them. */
-static bool reserve(Buffer *buffer, size_t length)
+bool buffer_reserve(Buffer *buffer, size_t length)
 {
     if (buffer->failed || length > SIZE_MAX / 4 - buffer->length) {
         buffer->failed = true;
@@ -22,6 +21,7 @@ static bool reserve(Buffer *buffer, size_t length)
         buffer->failed = true;
         return false;
     }
+    data[buffer->length] = '\0';
     buffer->data = data;
     buffer->capacity = capacity;
     return true;
@@ -29,7 +29,7 @@ static bool reserve(Buffer *buffer, size_t length)
 
 void buffer_append(Buffer *buffer, const void *bytes, size_t length)
 {
-    if (!reserve(buffer, length))
+    if (!buffer_reserve(buffer, length))
         return;
     if (length > 0)
         memcpy(buffer->data + buffer->length, bytes, length);
@@ -48,7 +48,7 @@ void buffer_printf(Buffer *buffer, const char *format, ...)
     va_start(arguments, format);
     int length = vsnprintf(NULL, 0, format, arguments);
     va_end(arguments);
-    if (length < 0 || !reserve(buffer, (size_t)length)) {
+    if (length < 0 || !buffer_reserve(buffer, (size_t)length)) {
         buffer->failed = true;
         return;
     }

@@ -8,11 +8,14 @@
 #include <stddef.h>
 
 typedef struct Buffer {
-    char *data; /* NULL until the first append, then always followed by a NUL */
+    char *data; /* NULL until it has room, then always followed by a NUL */
     size_t length;
     size_t capacity;
     bool failed;
 } Buffer;
+
+/* Makes room for `length` more bytes and a NUL, so that appending them moves nothing. */
+bool buffer_reserve(Buffer *buffer, size_t length);
 
 void buffer_append(Buffer *buffer, const void *bytes, size_t length);
 void buffer_append_text(Buffer *buffer, const char *text);

@@ -35,6 +35,11 @@ void json_append_number(Buffer *buffer, double number);
 /* The caller frees the text. NULL when memory runs out. */
 char *json_print(const cJSON *value, JsonStyle style);
 
+/* Turns a value into its printed text, in place, which is quick to copy and to print again. Getters see nothing in it.
+ * json_thaw turns all such texts in a tree back into values; NULL is allowed. Both fail for lack of memory. */
+bool json_freeze(cJSON *value, JsonStyle style);
+bool json_thaw(cJSON *tree);
+
 /* Writes the fewest digits that read back as `number`, and returns `text`. */
 const char *json_format_number(double number, char text[JSON_NUMBER_SIZE]);
 

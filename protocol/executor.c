@@ -175,11 +175,14 @@ static void report_plugins(PluginLog *log, Report *report)
     clear_log(log);
 }
 
-void executor_run(Executor *executor, const Lease *lease, Report *report)
+void executor_run(Executor *executor, Lease *lease, Report *report)
 {
     double start = running_clock(executor), cpu_start = clock_seconds(CLOCK_THREAD_CPUTIME_ID);
     *report = (Report){.lease = lease->id};
-    report->failed = !(lease->links ? evaluate : lease->capture.key[0] ? capture : simulate)(executor, lease, report);
+    report->failed = !(lease_thaw(lease) || error_set(&report->failure, "out of memory")) ||
+                     !(lease->links            ? evaluate
+                       : lease->capture.key[0] ? capture
+                                               : simulate)(executor, lease, report);
     report->cpu_seconds = clock_seconds(CLOCK_THREAD_CPUTIME_ID) - cpu_start;
     report->run_seconds = fmax(0, running_clock(executor) - start - report->setup_seconds);
     report_plugins(&executor->plugin_log, report);

@@ -26,8 +26,8 @@ typedef struct Executor {
     Buffer engine_link; /* the link and seed that the engine was built for */
 } Executor;
 
-/* A failure is part of the report, which the caller clears. */
-void executor_run(Executor *executor, const Lease *lease, Report *report);
+/* A failure is part of the report, which the caller clears. It thaws the lease's links. */
+void executor_run(Executor *executor, Lease *lease, Report *report);
 
 /* Whether it has the engine that the lease needs. */
 bool executor_fits(const Executor *executor, const Lease *lease);

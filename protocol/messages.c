@@ -31,6 +31,11 @@ static bool copy_json(cJSON **copy, const cJSON *original)
     return *copy || !original;
 }
 
+bool lease_thaw(Lease *lease)
+{
+    return json_thaw(lease->link) && json_thaw(lease->links);
+}
+
 bool lease_copy(Lease *copy, const Lease *lease)
 {
     *copy = *lease;

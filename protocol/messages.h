@@ -106,6 +106,9 @@ typedef struct LeaseIds {
 
 bool lease_ids_have(const LeaseIds *ids, uint64_t id);
 
+/* The links in a lease that the scheduler gives out may be frozen (see json_freeze). This makes them values. */
+bool lease_thaw(Lease *lease);
+
 /* Both fail only for lack of memory, and then leave nothing to free. A report's copy has no plug-in output. */
 bool lease_copy(Lease *copy, const Lease *lease);
 bool report_copy(Report *copy, const Report *report);

@@ -2,6 +2,7 @@
 
 #include "common/clock.h"
 #include "server/http/reply.h"
+#include "server/store/checkpointer.h"
 #include "server/store/files.h"
 
 #include <pthread.h>
@@ -9,8 +10,8 @@
 #include <string.h>
 #include <sys/queue.h>
 
-/* Retries go on in the loop's next turn once they have taken this long. */
-#define RETRY_SECONDS 0.002
+/* What is left of the work goes on in the loop's next turn once a turn has taken this long. */
+#define TURN_SECONDS 0.002
 
 typedef struct Waiter {
     STAILQ_ENTRY(Waiter) link;
@@ -25,10 +26,11 @@ struct Driver {
     MatrixAccess matrix_access;
     MatrixLibrary *matrices;
     Scheduler *scheduler;
-    uv_timer_t ticker;
+    uv_timer_t ticker, stepper;
     uv_async_t wake_signal;
     STAILQ_HEAD(, Waiter) waiters;
     size_t waiter_count;
+    bool is_waiters_turn;
 
     /* The scheduler's thread reads matrices and files through the loop. */
     pthread_mutex_t mutex; /* guards the rest */
@@ -123,9 +125,8 @@ static void serve_first_waiter(Driver *driver)
 }
 
 /* They take turns: one that must wait again goes to the back. */
-static void retry_waiters(Driver *driver)
+static void retry_waiters(Driver *driver, double until)
 {
-    double until = clock_seconds(CLOCK_MONOTONIC) + RETRY_SECONDS;
     size_t left = driver->waiter_count;
     for (; left > 0 && clock_seconds(CLOCK_MONOTONIC) < until; left--)
         serve_first_waiter(driver);
@@ -133,12 +134,31 @@ static void retry_waiters(Driver *driver)
         driver_wake(driver);
 }
 
+/* If the scheduler's own work uses up the turn, the waiters have the next one to themselves. */
+static void on_step(uv_timer_t *stepper)
+{
+    Driver *driver = stepper->data;
+    if (checkpointer_is_busy(driver->store.store)) {
+        uv_update_time(stepper->loop);
+        uv_timer_start(stepper, on_step, CHECKPOINT_POLL_MS, 0);
+        return;
+    }
+    double until = clock_seconds(CLOCK_MONOTONIC) + TURN_SECONDS;
+    if (driver->is_waiters_turn)
+        driver_wake(driver);
+    else
+        scheduler_work(driver->scheduler);
+    driver->is_waiters_turn =
+        !driver->is_waiters_turn && driver->waiter_count > 0 && clock_seconds(CLOCK_MONOTONIC) >= until;
+    retry_waiters(driver, until);
+}
+
+/* The timer puts the step after the requests that have arrived meanwhile. */
 static void on_wake(uv_async_t *signal)
 {
     Driver *driver = signal->data;
     answer_call(driver);
-    scheduler_work(driver->scheduler);
-    retry_waiters(driver);
+    uv_timer_start(&driver->stepper, on_step, 0, 0);
 }
 
 static void on_tick(uv_timer_t *ticker)
@@ -177,7 +197,8 @@ Driver *driver_create(const DriverOptions *options, Error *error)
     }
     matrix_library_watch(driver->matrices, while_open);
     uv_timer_init(options->loop, &driver->ticker);
-    driver->ticker.data = driver->wake_signal.data = driver;
+    uv_timer_init(options->loop, &driver->stepper);
+    driver->ticker.data = driver->stepper.data = driver->wake_signal.data = driver;
     driver->is_open = true;
     uv_timer_start(&driver->ticker, on_tick, SCHEDULER_TICK_MS, SCHEDULER_TICK_MS);
     driver_wake(driver);
@@ -200,6 +221,7 @@ void driver_close(Driver *driver)
     while (driver->waiter_count > 0)
         serve_first_waiter(driver);
     uv_close((uv_handle_t *)&driver->ticker, NULL);
+    uv_close((uv_handle_t *)&driver->stepper, NULL);
     uv_close((uv_handle_t *)&driver->wake_signal, NULL);
 }
 

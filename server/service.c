@@ -11,6 +11,7 @@
 #include "server/routes/work.h"
 #include "server/store/backup.h"
 #include "server/store/blobs.h"
+#include "server/store/checkpointer.h"
 #include "server/store/upkeep.h"
 
 #include <limits.h>
@@ -26,6 +27,7 @@ typedef struct Service {
     Log log;
     uv_loop_t loop;
     uv_timer_t upkeep;
+    uv_prepare_t before_waiting;
     bool disk_was_full;
     uv_signal_t signals[COUNT_OF(stop_signals)];
     char worker_token_file[PATH_MAX];
@@ -55,11 +57,16 @@ static void on_upkeep(uv_timer_t *timer)
     uv_timer_start(timer, on_upkeep, has_more ? 1 : UPKEEP_MS, 0);
 }
 
+static void before_waiting(uv_prepare_t *handle)
+{
+    checkpointer_poll(handle->data);
+}
+
 static bool open_store(Service *service, Error *error)
 {
     const char *folder = service->settings->data_folder;
     Store *store = service->app.store = store_open(folder, error);
-    if (!store)
+    if (!store || !checkpointer_attach(store, error))
         return false;
     if (store_warning(store))
         log_write(&service->log, LEVEL_WARNING, "%s", store_warning(store));
@@ -67,6 +74,8 @@ static bool open_store(Service *service, Error *error)
     blobs_delete_unfinished(store, NULL);
     service->upkeep.data = service;
     uv_timer_start(&service->upkeep, on_upkeep, 0, 0);
+    service->before_waiting.data = store;
+    uv_prepare_start(&service->before_waiting, before_waiting);
     return true;
 }
 
@@ -212,6 +221,7 @@ static void stop(Service *service)
         work_routes_close(app->work);
     http_server_close(app->http);
     uv_close((uv_handle_t *)&service->upkeep, NULL);
+    uv_close((uv_handle_t *)&service->before_waiting, NULL);
     uv_run(&service->loop, UV_RUN_DEFAULT);
     uv_loop_close(&service->loop);
 
@@ -236,6 +246,7 @@ bool service_run(const Settings *settings, Error *error)
     if (status != 0)
         return error_set(error, "cannot start the event loop: %s", uv_strerror(status));
     uv_timer_init(&service.loop, &service.upkeep);
+    uv_prepare_init(&service.loop, &service.before_waiting);
     for (size_t i = 0; i < COUNT_OF(stop_signals); i++) {
         uv_signal_init(&service.loop, &service.signals[i]);
         service.signals[i].data = &service.log;

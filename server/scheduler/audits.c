@@ -104,7 +104,8 @@ static void take_sample(Scheduler *scheduler, const Worker *worker, const Report
     audit->facts = holding->computations[0]->simulation.facts;
     audit->cost_seconds = cost_seconds;
     supplier->audit_credit_seconds = fmin(supplier->audit_credit_seconds, MOST_CREDIT_SECONDS);
-    if (lease_content_describe(holding, &audit->lease) && add_opinion(audit, supplier, report))
+    if (lease_content_describe(holding, &audit->lease) && lease_thaw(&audit->lease) &&
+        add_opinion(audit, supplier, report))
         supplier->audit = audit;
     else
         drop(scheduler, audit);

@@ -32,7 +32,7 @@ Outcome scheduler_submit(Scheduler *scheduler, const char *owner, PreparedSpec *
     if (outcome == OUTCOME_OK)
         outcome = saving_write_spec(scheduler, experiment, error);
     if (outcome != OUTCOME_OK) {
-        experiment_destroy(experiment);
+        lifecycle_destroy(scheduler, experiment);
         return outcome;
     }
     memcpy(id, record.id, EXPERIMENT_ID_SIZE);

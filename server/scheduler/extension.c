@@ -57,8 +57,8 @@ void extension_destroy(Extension *extension)
         *place = extension->freeze.next;
         state_wake_workers(scheduler);
         state_defer(scheduler);
+        lifecycle_destroy(scheduler, extension->extended);
     }
-    experiment_destroy(extension->extended);
     prepared_spec_destroy(extension->spec);
     shown_frames_destroy(extension->shown);
     free(extension->old_spec);

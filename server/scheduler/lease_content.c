@@ -15,6 +15,9 @@
 /* Building an engine should take no more than one part in this of a worker's time. */
 #define SETUP_PARTS 50.0
 
+/* Of all the links in a lease for formulas. The loop prints and parses them if the lease is audited. */
+#define LEASE_LINKS_BYTES 131072.0
+
 bool worker_has_engine_for(const Worker *worker, const Computation *computation)
 {
     return memcmp(worker->last_key, computation->record.key, COMPUTATION_KEY_SIZE) == 0;
@@ -42,7 +45,8 @@ size_t lease_content_computations(const Scheduler *scheduler, const Experiment *
     if (!(each > 0))
         return 1;
     double seconds = lease_seconds(scheduler, experiment, (double)(curve->count - curve->ended) * each, 0);
-    return (size_t)fmax(1, fmin(LEASE_FORMULAS, seconds / each));
+    double fitting = LEASE_LINKS_BYTES / (double)strlen(experiment->prepared->texts[curve->index].head);
+    return (size_t)fmax(1, fmin(fmin(LEASE_FORMULAS, fitting), seconds / each));
 }
 
 /* Each strike halves the lease. That narrows down the frames at fault, and gets work done between frequent losses. */
@@ -76,7 +80,11 @@ double lease_content_cut(const Scheduler *scheduler, const Worker *worker, Holdi
 static cJSON *link_of(const Holding *holding, size_t index)
 {
     LinkPlace place = holding->computations[index]->place;
-    return spec_plain_link(holding->experiment->prepared->spec, place.curve, place.x, place.snr_db);
+    Buffer text = {0};
+    link_template_print(&holding->experiment->prepared->texts[place.curve].plain, place.x, place.snr_db, NULL, &text);
+    cJSON *link = text.failed ? NULL : cJSON_CreateRaw(text.data);
+    buffer_free(&text);
+    return link;
 }
 
 /* Tells experiments apart, without telling the worker their ids. It has 48 bits, which a JSON number holds. */

@@ -27,8 +27,29 @@ struct Preparer {
     pthread_cond_t has_work;
     Task *tasks; /* newest first */
     Task *current;
+    PreparedSpec *discarded;
     bool is_stopping;
 };
+
+static void add_discarded(Preparer *preparer, PreparedSpec *prepared)
+{
+    if (!prepared)
+        return;
+    prepared->next_discarded = preparer->discarded;
+    preparer->discarded = prepared;
+    pthread_cond_signal(&preparer->has_work);
+}
+
+/* Call it with the mutex, which it gives up meanwhile. */
+static void destroy_discarded(Preparer *preparer)
+{
+    for (PreparedSpec *prepared; (prepared = preparer->discarded);) {
+        preparer->discarded = prepared->next_discarded;
+        pthread_mutex_unlock(&preparer->mutex);
+        prepared_spec_destroy(prepared);
+        pthread_mutex_lock(&preparer->mutex);
+    }
+}
 
 static void remove_task(Preparer *preparer, Task *task)
 {
@@ -37,7 +58,7 @@ static void remove_task(Preparer *preparer, Task *task)
         place = &(*place)->next;
     *place = task->next;
     buffer_free(&task->text);
-    prepared_spec_destroy(task->prepared);
+    add_discarded(preparer, task->prepared);
     free(task);
 }
 
@@ -68,7 +89,7 @@ static void *run(void *context)
 {
     Preparer *preparer = context;
     pthread_mutex_lock(&preparer->mutex);
-    while (!preparer->is_stopping) {
+    for (destroy_discarded(preparer); !preparer->is_stopping; destroy_discarded(preparer)) {
         Task *task = preparer->current = next_task(preparer);
         if (!task) {
             pthread_cond_wait(&preparer->has_work, &preparer->mutex);
@@ -80,6 +101,7 @@ static void *run(void *context)
         pthread_mutex_lock(&preparer->mutex);
         task->seconds += clock_seconds(CLOCK_MONOTONIC) - start;
         task->is_finished = is_finished;
+        preparer->current = NULL;
         if (!task->client)
             remove_task(preparer, task);
         else if (is_finished && preparer->on_finished)
@@ -114,15 +136,25 @@ void preparer_destroy(Preparer *preparer)
     pthread_mutex_unlock(&preparer->mutex);
     if (preparer->has_thread)
         pthread_join(preparer->thread, NULL);
+    pthread_mutex_lock(&preparer->mutex);
     while (preparer->tasks)
         remove_task(preparer, preparer->tasks);
+    destroy_discarded(preparer);
+    pthread_mutex_unlock(&preparer->mutex);
     free(preparer);
+}
+
+/* Returns 0 or an errno. */
+static int start_thread(Preparer *preparer)
+{
+    int cause = preparer->has_thread ? 0 : pthread_create(&preparer->thread, NULL, run, preparer);
+    preparer->has_thread = cause == 0;
+    return cause;
 }
 
 bool preparer_add(Preparer *preparer, void *client, Buffer *spec_text, Error *error)
 {
-    int cause = preparer->has_thread ? 0 : pthread_create(&preparer->thread, NULL, run, preparer);
-    preparer->has_thread = cause == 0;
+    int cause = start_thread(preparer);
     Task *task = cause == 0 ? malloc(sizeof *task) : NULL;
     if (!task) {
         buffer_free(spec_text);
@@ -166,6 +198,17 @@ void *preparer_take(Preparer *preparer, PreparedSpec **prepared, Error *error)
     }
     pthread_mutex_unlock(&preparer->mutex);
     return client;
+}
+
+void preparer_discard(Preparer *preparer, PreparedSpec *prepared)
+{
+    if (!prepared || start_thread(preparer) != 0) {
+        prepared_spec_destroy(prepared);
+        return;
+    }
+    pthread_mutex_lock(&preparer->mutex);
+    add_discarded(preparer, prepared);
+    pthread_mutex_unlock(&preparer->mutex);
 }
 
 bool preparer_is_idle(Preparer *preparer)

@@ -10,6 +10,7 @@
 #include "server/scheduler/lifecycle.h"
 #include "server/scheduler/plugin_work.h"
 #include "server/scheduler/saving.h"
+#include "server/store/checkpointer.h"
 #include "server/store/labels.h"
 #include "server/store/plugin_outputs.h"
 #include "server/store/stored_curves.h"
@@ -18,6 +19,9 @@
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>
+
+/* A document gets its room at once, since moving a long one as it grows would hold the loop. */
+enum { USUAL_POINT_BYTES = 1024 };
 
 Outcome scheduler_access(Scheduler *scheduler, const char *id, ExperimentAccess *access, Error *error)
 {
@@ -148,6 +152,7 @@ static bool follow_source(const Scheduler *scheduler, const ExperimentRecord *re
                                                             : strcmp(stored.engine_version, ENGINE_VERSION) != 0,
                                    .copy_in_memory = copy,
                                    .generation = stored.generation};
+        buffer_reserve(&reader->text, USUAL_POINT_BYTES * (size_t)record->points);
         Buffer warnings = {0};
         append_result_warnings(built, &stored, &warnings);
         ok = write_opening(scheduler, record, &warnings, &reader->text, error);
@@ -242,7 +247,9 @@ static bool write_page(Scheduler *scheduler, ExperimentScan *scan, Buffer *json,
 
 Outcome scheduler_list_step(Scheduler *scheduler, ExperimentScan *scan, Buffer *document, Error *error)
 {
-    /* First, so that the filter sees the present states. */
+    /* Saving comes first, so that the filter sees the present states. */
+    if (checkpointer_is_busy(scheduler->options.store))
+        return state_defer(scheduler);
     Deadline deadline = state_deadline(scheduler);
     if (!scheduler->figures.saving_fails)
         saving_save(scheduler, NULL, SURVIVES_CRASH, &deadline, NULL);

@@ -1,5 +1,6 @@
 #include "server/scheduler/saving.h"
 
+#include "server/store/checkpointer.h"
 #include "server/store/stored_curves.h"
 
 #include <stdlib.h>
@@ -75,6 +76,8 @@ Outcome saving_save(Scheduler *scheduler, Experiment *only, Durability durabilit
         return OUTCOME_OK;
     }
     Store *store = scheduler->options.store;
+    if (durability == SURVIVES_CRASH && checkpointer_is_busy(store))
+        return state_defer(scheduler);
     Error cause;
     bool ok =
         store_begin(store, durability, &cause) &&
@@ -109,7 +112,7 @@ Outcome saving_change_state(Scheduler *scheduler, const ExperimentRecord *record
 static bool write_spec(Store *store, ExperimentRecord *record, const PreparedSpec *spec, Error *error)
 {
     if (record->number == 0)
-        return experiments_insert(store, record, spec->spec_text, spec->warnings_text, error);
+        return experiments_insert(store, record, spec->spec_text, spec->warnings_text, spec->search_words, error);
     return experiments_write_part(store, record->number, PART_SPEC, spec->spec_text, error) &&
            experiments_write_part(store, record->number, PART_WARNINGS, spec->warnings_text, error) &&
            (strcmp(spec_name(spec->spec), record->name) == 0 ||

@@ -6,7 +6,7 @@
 #include "server/scheduler/state.h"
 
 /* Saves one experiment, or all if that is NULL, and the accounts and suppliers with it. Pending if the deadline left
- * some of it. */
+ * some of it, or if it need not be durable and a checkpoint is being made. */
 Outcome saving_save(Scheduler *scheduler, Experiment *only, Durability durability, Deadline *deadline, Error *error);
 
 /* Durably changes an experiment's state. It is a small write, which needs no other to succeed first. */

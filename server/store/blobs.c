@@ -51,7 +51,6 @@ bool blob_write_step(Store *store, void *state, bool *is_done, Error *error)
     *is_done = exists || writer->content->length - writer->written <= CHUNK_BYTES;
     if (!store_begin(store, *is_done ? SURVIVES_POWER_LOSS : SURVIVES_CRASH, error))
         return false;
-    store_checkpoint_early(store);
     BlobWriter next = *writer;
     bool ok = exists || ((next.number || insert_blob(store, &next, error)) && write_chunk(store, &next, error));
     if (!store_end(store, ok && (!*is_done || publish(store, &next, !exists, error)), error))

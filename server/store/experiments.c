@@ -79,7 +79,8 @@ static bool charge_for_spec(Store *store, int64_t number, const char *spec, Erro
            quota_check(store, owner, 0, error);
 }
 
-bool experiments_insert(Store *store, ExperimentRecord *record, const char *spec, const char *warnings, Error *error)
+bool experiments_insert(Store *store, ExperimentRecord *record, const char *spec, const char *warnings,
+                        const char *words, Error *error)
 {
     if (!write_record(
             store,
@@ -91,8 +92,8 @@ bool experiments_insert(Store *store, ExperimentRecord *record, const char *spec
     return store_execute(store, "INSERT INTO experiment_documents (experiment, spec, warnings) VALUES (?, ?, ?)",
                          SQL_VALUES(sql_integer(record->number), sql_text(spec), sql_text(warnings)), error) &&
            store_execute(
-               store, "INSERT INTO experiment_search VALUES (?, ?, label_words(?, '[]', ''), spec_words(?))",
-               SQL_VALUES(sql_integer(record->number), sql_text(record->id), sql_text(record->name), sql_text(spec)),
+               store, "INSERT INTO experiment_search VALUES (?, ?, label_words(?, '[]', ''), ?)",
+               SQL_VALUES(sql_integer(record->number), sql_text(record->id), sql_text(record->name), sql_text(words)),
                error) &&
            charge_for_spec(store, record->number, spec, error);
 }

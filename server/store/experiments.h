@@ -58,8 +58,9 @@ typedef struct ExperimentRecord {
 
 typedef enum ExperimentPart { PART_SPEC, PART_WARNINGS } ExperimentPart;
 
-/* Sets record->number, and checks the owner's quota. Call it inside a transaction. */
-bool experiments_insert(Store *store, ExperimentRecord *record, const char *spec, const char *warnings, Error *error);
+/* Sets record->number, and checks the owner's quota. Call it inside a transaction. `words` are search_spec_words. */
+bool experiments_insert(Store *store, ExperimentRecord *record, const char *spec, const char *warnings,
+                        const char *words, Error *error);
 bool experiments_update(Store *store, const ExperimentRecord *record, Error *error);
 
 /* The experiment and its charge are gone at once. upkeep.c removes the computations of a large one, with the other two

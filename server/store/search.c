@@ -36,8 +36,8 @@ static void fold_case(sqlite3_context *call, int count, sqlite3_value **argument
         sqlite3_result_value(call, arguments[0]);
 }
 
-/* Frees `words`. */
-static void return_folded(sqlite3_context *call, Buffer *words)
+/* Empties `words`. */
+static char *take_folded(Buffer *words)
 {
     const char *text = buffer_text(words);
     bool is_ascii = true;
@@ -45,13 +45,20 @@ static void return_folded(sqlite3_context *call, Buffer *words)
         is_ascii = is_ascii && isascii((unsigned char)text[i]);
         words->data[i] = (char)(text[i] >= 'A' && text[i] <= 'Z' ? text[i] - 'A' + 'a' : text[i]);
     }
-    char *folded = is_ascii ? NULL : search_fold(text);
-    if (words->failed)
-        sqlite3_result_error_nomem(call);
-    else
-        sqlite3_result_text(call, folded ? folded : text, -1, SQLITE_TRANSIENT);
-    free(folded);
+    char *folded = is_ascii || words->failed ? NULL : search_fold(text);
+    if (!folded)
+        return buffer_take(words);
     buffer_free(words);
+    return folded;
+}
+
+/* Frees `words`. */
+static void return_words(sqlite3_context *call, char *words)
+{
+    if (words)
+        sqlite3_result_text(call, words, -1, free);
+    else
+        sqlite3_result_error_nomem(call);
 }
 
 static cJSON *json_of(sqlite3_value *value)
@@ -69,7 +76,7 @@ static void label_words(sqlite3_context *call, int count, sqlite3_value **argume
         buffer_printf(&words, "\t%s\t", cJSON_IsString(tag) ? tag->valuestring : "");
     buffer_printf(&words, "\n%s\n%s", text_of(arguments[0]), text_of(arguments[2]));
     cJSON_Delete(tags);
-    return_folded(call, &words);
+    return_words(call, take_folded(&words));
 }
 
 static void add_setting(Buffer *words, const char *key, const char *value)
@@ -111,12 +118,10 @@ static const char *key_of_path(const char *path, char key[LONGEST_SETTING])
     return dot ? dot + 1 : key;
 }
 
-static void spec_words(sqlite3_context *call, int count, sqlite3_value **arguments)
+char *search_spec_words(const cJSON *spec)
 {
-    (void)count;
     Buffer words = {0};
     char key[LONGEST_SETTING];
-    cJSON *spec = json_of(arguments[0]);
     const cJSON *curve, *values, *value, *curves = json_get(spec, "curves");
     add_settings(&words, "", json_get(spec, "link"));
     add_settings(&words, "method", json_at(spec, "method.type"));
@@ -131,8 +136,15 @@ static void spec_words(sqlite3_context *call, int count, sqlite3_value **argumen
     buffer_printf(&words, "\n%s", json_text(spec, "description", ""));
     cJSON_ArrayForEach(curve, curves)
         buffer_printf(&words, "\n%s", json_text(curve, "label", ""));
+    return take_folded(&words);
+}
+
+static void spec_words(sqlite3_context *call, int count, sqlite3_value **arguments)
+{
+    (void)count;
+    cJSON *spec = json_of(arguments[0]);
+    return_words(call, search_spec_words(spec));
     cJSON_Delete(spec);
-    return_folded(call, &words);
 }
 
 /* A part of a text, which need not end with a NUL. */

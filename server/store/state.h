@@ -9,9 +9,12 @@
 
 typedef enum StoreFailure { FAILURE_OTHER, FAILURE_DISK_FULL, FAILURE_OVER_QUOTA, FAILURE_DUPLICATE } StoreFailure;
 
+typedef struct Checkpointer Checkpointer;
+
 struct Store {
     sqlite3 *database;
-    Reserve *reserve; /* NULL in memory */
+    Reserve *reserve;           /* NULL in memory */
+    Checkpointer *checkpointer; /* NULL if commits make the checkpoints */
     int lock;
     bool has_wal;  /* false in memory, and on a file system that cannot share memory, where SQLite keeps a journal */
     Error warning; /* "" unless the file cannot shrink */
@@ -31,9 +34,6 @@ bool store_note_failure(Store *store, int status, Error *error);
 
 /* For the rest of the current transaction. */
 void store_allow_reserve(Store *store, bool allowed);
-
-/* For a transaction that is one of many steps, each writing new pages: keeps their checkpoints short. */
-void store_checkpoint_early(Store *store);
 
 /* Runs a query whose result is one integer. Without a row, `value` is 0. */
 bool store_read_integer(Store *store, const char *sql, const SqlValue *values, int64_t *value, Error *error);

@@ -1,5 +1,6 @@
 #include "server/store/store.h"
 
+#include "server/store/checkpointer.h"
 #include "server/store/connection.h"
 #include "server/store/space.h"
 #include "server/store/state.h"
@@ -11,9 +12,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
-
-/* The length of the WAL, in pages, at which a commit makes a checkpoint. */
-enum { CHECKPOINT_PAGES = 1000, EARLY_CHECKPOINT_PAGES = 128 };
 
 /* Creates the file first, because SQLite would make it readable by everybody. */
 static bool open_file(Store *store, const char *folder, char path[PATH_MAX], Error *error)
@@ -78,6 +76,7 @@ void store_close(Store *store)
 {
     if (!store)
         return;
+    checkpointer_detach(store);
     for (sqlite3_stmt *statement; store->database && (statement = sqlite3_next_stmt(store->database, NULL));)
         sqlite3_finalize(statement);
     sqlite3_close(store->database);
@@ -135,14 +134,10 @@ void store_allow_reserve(Store *store, bool allowed)
         reserve_set_locked(store->reserve, !allowed);
 }
 
-void store_checkpoint_early(Store *store)
-{
-    sqlite3_wal_autocheckpoint(store->database, EARLY_CHECKPOINT_PAGES);
-}
-
 bool store_begin(Store *store, Durability durability, Error *error)
 {
     if (store->depth == 0) {
+        checkpointer_wait(store);
         if (store->reserve && space_is_low(store->reserve))
             space_recover(store->database, store->reserve);
         set_relaxed_sync(store, durability == SURVIVES_CRASH && store->has_wal);
@@ -172,7 +167,6 @@ bool store_end(Store *store, bool succeeded, Error *error)
     bool committed = succeeded && commit(store, error);
     if (!sqlite3_get_autocommit(store->database))
         sqlite3_exec(store->database, "ROLLBACK", NULL, NULL, NULL);
-    sqlite3_wal_autocheckpoint(store->database, CHECKPOINT_PAGES);
     store_allow_reserve(store, false);
     set_relaxed_sync(store, false);
     if (store->reserve && ((!committed && store->writes_fail) || !reserve_is_complete(store->reserve)))

@@ -1,7 +1,5 @@
 #include "server/store/stored_curves.h"
 
-#include "server/store/state.h"
-
 #include <stdio.h>
 
 static bool remove_other_generations(Store *store, int64_t experiment, Error *error)
@@ -14,8 +12,6 @@ static bool remove_other_generations(Store *store, int64_t experiment, Error *er
 
 bool stored_curves_add_chunk(Store *store, ChunkPlace place, const Buffer *chunk, Error *error)
 {
-    if (place.position > 0)
-        store_checkpoint_early(store);
     return (place.position > 0 || remove_other_generations(store, place.experiment, error)) &&
            store_execute(store, "INSERT INTO curve_chunks (experiment, generation, position, data) VALUES (?, ?, ?, ?)",
                          SQL_VALUES(sql_integer(place.experiment), sql_integer(place.generation),

@@ -1,6 +1,7 @@
 #include "server/store/upkeep.h"
 
 #include "server/store/blobs.h"
+#include "server/store/checkpointer.h"
 #include "server/store/experiments.h"
 #include "server/store/space.h"
 #include "server/store/state.h"
@@ -51,7 +52,6 @@ static bool run_batches(Store *store, Batch *batch)
     if (!store_begin(store, SURVIVES_CRASH, NULL))
         return false;
     store_allow_reserve(store, true);
-    store_checkpoint_early(store);
     bool ok = true;
     for (bool did_work = true; ok && did_work && count > 0; count--)
         ok = batch(store, &did_work, NULL);
@@ -73,6 +73,8 @@ bool upkeep_step(Store *store)
 {
     if (!store->reserve)
         return false;
+    if (checkpointer_is_busy(store))
+        return true;
     Batch *batch = next_batch(store);
     if (batch && run_batches(store, batch)) {
         store->is_shrinking |= batch == shrink_file;

@@ -62,7 +62,6 @@ void curve_release(Curve *curve)
     series_release(&curve->placing);
     free(curve->points);
     free(curve->order);
-    free(curve->head_text);
 }
 
 static bool has_time(Experiment *experiment, Curve *curve, Deadline *deadline)

@@ -157,27 +157,8 @@ static char *print_point(const Experiment *experiment, const CurvePoint *point, 
     return text;
 }
 
-static char *print_head(const Curve *curve)
-{
-    Buffer json = {0};
-    buffer_append_text(&json, "{\"label\":");
-    json_append_string(&json, curve->spec->label);
-    member_text(&json, "parameter", curve->spec->parameter);
-    buffer_append_text(&json, ",\"grid\":");
-    json_append(&json, curve->spec->grid, JSON_COMPACT);
-    if (slot_channel_knowledge(curve->spec->link))
-        member_text(&json, "channel_knowledge", slot_channel_knowledge(curve->spec->link));
-    buffer_append_text(&json, ",\"link\":");
-    json_append(&json, curve->spec->link, JSON_COMPACT);
-    return buffer_take(&json);
-}
-
 static bool refresh_curve(const Experiment *experiment, Curve *curve, Deadline *deadline)
 {
-    if (!curve->head_text && !deadline_allows(deadline))
-        return false;
-    if (!curve->head_text)
-        curve->head_text = print_head(curve);
     for (size_t i = 0, shown = curve_shown_points(curve); i < shown; i++) {
         CurvePoint *point = &curve->points[i];
         const char *state = point_state(experiment, point);
@@ -208,10 +189,10 @@ static void append_printed(Buffer *json, bool is_first, const char *text)
     json->failed |= !text;
 }
 
-static void append_head(const Curve *curve, Buffer *json)
+static void append_head(const Experiment *experiment, const Curve *curve, Buffer *json)
 {
     buffer_append_text(json, curve->index == 0 ? "[" : "");
-    append_printed(json, curve->index == 0, curve->head_text);
+    append_printed(json, curve->index == 0, experiment->prepared->texts[curve->index].head);
     if (curve->cut_by)
         member_text(json, "stop_reason", stop_reason_name(curve->cut_by));
     buffer_append_text(json, ",\"points\":[");
@@ -226,7 +207,7 @@ bool curves_json_write(const Experiment *experiment, CurvesCursor *cursor, Buffe
             if (json->length >= pause_at)
                 return false;
             if (cursor->pieces == 0)
-                append_head(curve, json);
+                append_head(experiment, curve, json);
             else
                 append_printed(json, cursor->pieces == 1, curve->points[cursor->pieces - 1].text);
         }

@@ -42,7 +42,6 @@ typedef struct Curve {
     Series placing;
     StopReason cut_by;  /* the budget that ended it early */
     bool has_restarted; /* one of its computations has */
-    char *head_text;    /* its JSON before the points */
 
     bool is_behind;    /* a deadline stopped it from opening more points */
     size_t searched;   /* how many in `order` have looked for their stored computations */

@@ -4,6 +4,9 @@
 #include "phy/corrections.h"
 #include "schema/identity.h"
 #include "schema/patch.h"
+#include "schema/slot_facts.h"
+#include "server/scheduler/experiment/members.h"
+#include "server/store/search.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -31,7 +34,8 @@ static PreparedSpec *create(Spec *spec, Error *error)
         return NULL;
     }
     prepared->spec = spec;
-    bool ok = true;
+    prepared->patched = cJSON_CreateObject();
+    bool ok = prepared->patched != NULL;
     for (size_t i = 0; ok && i < spec_curve_count(spec); i++) {
         prepared->links[i] = calloc(link_count(spec_curve(spec, i)), sizeof(PreparedLink));
         ok = prepared->links[i] != NULL;
@@ -57,9 +61,14 @@ void prepared_spec_destroy(PreparedSpec *prepared)
         for (size_t i = 0; prepared->links[c] && i < link_count(spec_curve(prepared->spec, c)); i++)
             free(prepared->links[c][i].identity_patch);
         free(prepared->links[c]);
+        free(prepared->texts[c].head);
+        cJSON_Delete(prepared->texts[c].plain.link);
+        cJSON_Delete(prepared->texts[c].identity.link);
     }
     free(prepared->spec_text);
     free(prepared->warnings_text);
+    free(prepared->search_words);
+    cJSON_Delete(prepared->patched);
     free(prepared->method_identity);
     spec_destroy(prepared->spec);
     free(prepared);
@@ -76,8 +85,8 @@ bool prepared_spec_is_complete(const PreparedSpec *prepared)
     return prepared->curves_done == spec_curve_count(prepared->spec);
 }
 
-static bool prepare_link(const PreparedSpec *prepared, size_t curve, double x, MatrixLibrary *matrices,
-                         PreparedLink *result, Error *error)
+static bool prepare_link(PreparedSpec *prepared, size_t curve, double x, MatrixLibrary *matrices, PreparedLink *result,
+                         Error *error)
 {
     const Spec *spec = prepared->spec;
     cJSON *complete = spec_link(spec, curve, x, matrices, &result->facts, error);
@@ -86,12 +95,35 @@ static bool prepare_link(const PreparedSpec *prepared, size_t curve, double x, M
     result->engine_version = link_engine_version(complete, prepared->method_identity ? spec_method_json(spec) : NULL);
     cJSON *plain = spec_plain_link(spec, curve, x, NAN), *identity = spec_link_identity(spec, complete, matrices);
     cJSON *patch = plain && identity ? patch_between(plain, identity, NULL) : NULL;
-    result->identity_patch = patch ? json_print(patch, JSON_COMPACT) : NULL;
+    bool is_noted = patch && link_template_note_patch(prepared->patched, patch);
+    result->identity_patch = is_noted ? json_print(patch, JSON_COMPACT) : NULL;
     cJSON_Delete(patch);
     cJSON_Delete(identity);
     cJSON_Delete(plain);
     cJSON_Delete(complete);
     return result->identity_patch || error_set(error, "out of memory");
+}
+
+static char *print_head(const SpecCurve *curve)
+{
+    Buffer json = {0};
+    buffer_append_text(&json, "{\"label\":");
+    json_append_string(&json, curve->label);
+    member_text(&json, "parameter", curve->parameter);
+    buffer_append_text(&json, ",\"grid\":");
+    json_append(&json, curve->grid, JSON_COMPACT);
+    if (slot_channel_knowledge(curve->link))
+        member_text(&json, "channel_knowledge", slot_channel_knowledge(curve->link));
+    buffer_append_text(&json, ",\"link\":");
+    json_append(&json, curve->link, JSON_COMPACT);
+    return buffer_take(&json);
+}
+
+static bool prepare_texts(const SpecCurve *curve, const cJSON *patched, CurveTexts *texts)
+{
+    texts->head = print_head(curve);
+    return texts->head && link_template_init(&texts->plain, curve, NULL, JSON_COMPACT) &&
+           link_template_init(&texts->identity, curve, patched, JSON_CANONICAL);
 }
 
 bool prepared_spec_step(PreparedSpec *prepared, MatrixLibrary *matrices, Error *error)
@@ -102,11 +134,11 @@ bool prepared_spec_step(PreparedSpec *prepared, MatrixLibrary *matrices, Error *
     PreparedLink *links = prepared->links[index];
     if (!links || !prepare_link(prepared, index, x, matrices, &links[prepared->links_done], error))
         return false;
-    if (++prepared->links_done == link_count(curve)) {
-        prepared->links_done = 0;
-        prepared->curves_done++;
-    }
-    return true;
+    if (++prepared->links_done < link_count(curve))
+        return true;
+    prepared->links_done = 0;
+    prepared->curves_done++;
+    return prepare_texts(curve, prepared->patched, &prepared->texts[index]) || error_set(error, "out of memory");
 }
 
 PreparedSpec *spec_prepare(Spec *spec, MatrixLibrary *matrices, Error *error)
@@ -116,7 +148,9 @@ PreparedSpec *spec_prepare(Spec *spec, MatrixLibrary *matrices, Error *error)
         return NULL;
     prepared->spec_text = json_print(spec_json(spec), JSON_COMPACT);
     prepared->warnings_text = json_print(spec_warnings(spec), JSON_COMPACT);
-    bool ok = (prepared->spec_text && prepared->warnings_text) || error_set(error, "out of memory");
+    prepared->search_words = search_spec_words(spec_json(spec));
+    bool ok =
+        (prepared->spec_text && prepared->warnings_text && prepared->search_words) || error_set(error, "out of memory");
     while (ok && !prepared_spec_is_complete(prepared))
         ok = prepared_spec_step(prepared, matrices, error);
     if (ok)
@@ -128,10 +162,9 @@ PreparedSpec *spec_prepare(Spec *spec, MatrixLibrary *matrices, Error *error)
 bool prepared_spec_identify(const PreparedSpec *prepared, const PreparedLink *link, LinkPlace place, uint32_t seed,
                             const char *owner, ComputationRecord *record)
 {
-    cJSON *identity = spec_plain_link(prepared->spec, place.curve, place.x, place.snr_db);
     cJSON *patch = json_parse(link->identity_patch, strlen(link->identity_patch), NULL);
-    Buffer text = {.failed = !identity || !patch || !patch_apply(identity, patch)};
-    json_append(&text, identity, JSON_CANONICAL);
+    Buffer text = {.failed = !patch};
+    link_template_print(&prepared->texts[place.curve].identity, place.x, place.snr_db, patch, &text);
     if (prepared->method_identity)
         buffer_append_text(&text, prepared->method_identity);
     else
@@ -145,6 +178,5 @@ bool prepared_spec_identify(const PreparedSpec *prepared, const PreparedLink *li
     crypto_generichash(record->key, COMPUTATION_KEY_SIZE, (const uint8_t *)buffer_text(&text), text.length, NULL, 0);
     buffer_free(&text);
     cJSON_Delete(patch);
-    cJSON_Delete(identity);
     return ok;
 }

@@ -1,9 +1,11 @@
 /* A spec with all that the engine has to say about its links. Asking the engine can take seconds, as when it builds a
- * matrix, so this is done on a thread. The scheduler then calls neither the engine nor a matrix library. */
+ * matrix, so this is done on a thread. The scheduler then calls neither the engine nor a matrix library. What is slow
+ * to print is printed here too. */
 #ifndef WATERFALL_SERVER_SCHEDULER_EXPERIMENT_PREPARED_SPEC_H
 #define WATERFALL_SERVER_SCHEDULER_EXPERIMENT_PREPARED_SPEC_H
 
 #include "schema/spec.h"
+#include "server/scheduler/experiment/link_template.h"
 #include "server/store/computations.h"
 
 typedef struct PreparedLink {
@@ -12,13 +14,22 @@ typedef struct PreparedLink {
     char *identity_patch; /* JSON: turns the link as the spec has it into its identity */
 } PreparedLink;
 
+typedef struct CurveTexts {
+    char *head;            /* the curve's JSON in the experiment's document, before its points */
+    LinkTemplate plain;    /* for leases */
+    LinkTemplate identity; /* for keys */
+} CurveTexts;
+
 typedef struct PreparedSpec {
     Spec *spec;
     char *spec_text; /* for the store; NULL in a spec that came from there */
-    char *warnings_text;
+    char *warnings_text, *search_words;
     char *method_identity;                /* canonical JSON; NULL unless the method is a formula */
     PreparedLink *links[SPEC_MAX_CURVES]; /* of each curve: one for an SNR sweep, else one for each point */
-    size_t curves_done, links_done;       /* the latter in the next curve */
+    CurveTexts texts[SPEC_MAX_CURVES];
+    size_t curves_done, links_done;      /* the latter in the next curve */
+    cJSON *patched;                      /* what the identity patches so far reach */
+    struct PreparedSpec *next_discarded; /* for the preparer */
 } PreparedSpec;
 
 /* Takes `spec`, even if it fails. */
