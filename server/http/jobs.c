@@ -112,6 +112,7 @@ Watch job_watch(Request *request)
 static void run_job(void *argument)
 {
     Job *job = argument;
+    reply_hold(job->request);
     job->class->run(job->state);
     /* A long job has built large trees out of small blocks, which glibc would otherwise keep. */
     if (clock_seconds(CLOCK_THREAD_CPUTIME_ID) > LONG_JOB_MS / 1000.0)
@@ -157,10 +158,12 @@ static void finish_job(Jobs *jobs, Job *job)
     TAILQ_REMOVE(&lane->running, job, link);
     lane->threads--;
     start_waiting_jobs(jobs, job->class->lane, caller_key(job->request));
-    if (job->request->job_stopped_early)
+    if (job->request->job_stopped_early) {
+        reply_withdraw(job->request);
         reply_cancelled(jobs, job->request);
-    else
+    } else if (!reply_release(job->request)) {
         job->class->finish(job->state, job->request);
+    }
     free_job(job);
 }
 
