@@ -116,25 +116,52 @@ Outcome scheduler_stop_entry(Scheduler *scheduler, int64_t entry, Stopping stopp
     return OUTCOME_NOT_FOUND;
 }
 
-static Outcome stop_owner(Scheduler *scheduler, const char *owner, bool only_plugins, Stopping stopping, Error *error)
+/* Moves `window` on as far as one step allows. */
+static bool stop_stored(const Scheduler *scheduler, const OwnerStop *stop, OwnerWindow *window, bool *has_more,
+                        Error *error)
 {
     Store *store = scheduler->options.store;
+    Stopping stopping = stop->stopping;
     double finished_at = stopping.state == EXPERIMENT_CANCELLED ? clock_seconds(CLOCK_REALTIME) : NAN;
-    if (!store_begin(store, SURVIVES_POWER_LOSS, error) ||
-        !store_end(
-            store,
-            stored_curves_stop_owner(store, owner, only_plugins, stopping.state, stopping.reason, finished_at, error),
-            error))
+    if (!store_begin(store, SURVIVES_POWER_LOSS, error))
+        return false;
+    bool ok = true;
+    for (Deadline deadline = state_deadline(scheduler); ok && *has_more && deadline_allows(&deadline);)
+        ok = stored_curves_next_window(store, window, has_more, error) &&
+             (!*has_more || stored_curves_stop_window(store, window, stop->only_plugins, stopping.state,
+                                                      stopping.reason, finished_at, error));
+    return store_end(store, ok, error);
+}
+
+static bool is_to_stop(const OwnerStop *stop, const ExperimentRecord *record)
+{
+    return strcmp(record->access.owner, stop->owner) == 0 && may_change_state(record) &&
+           record->access.state != stop->stopping.state && (record->access.uses_plugins || !stop->only_plugins);
+}
+
+Outcome scheduler_stop_step(Scheduler *scheduler, OwnerStop *stop, Error *error)
+{
+    OwnerWindow window = {.owner = stop->owner, .last = stop->last_number};
+    bool has_more = true;
+    if (!stop_stored(scheduler, stop, &window, &has_more, error))
         return state_store_outcome(scheduler);
-    for (Experiment *experiment = scheduler->experiments; experiment; experiment = experiment->next) {
-        ExperimentRecord *record = &experiment->record;
-        if (strcmp(record->access.owner, owner) == 0 && may_change_state(record) &&
-            record->access.state != stopping.state && (record->access.uses_plugins || !only_plugins)) {
-            set_state(record, stopping.state, stopping.reason);
-            stop_held(scheduler, experiment);
+    for (Experiment *held = scheduler->experiments; held && held->record.number <= window.last; held = held->next) {
+        if (held->record.number > stop->last_number && is_to_stop(stop, &held->record)) {
+            set_state(&held->record, stop->stopping.state, stop->stopping.reason);
+            stop_held(scheduler, held);
         }
     }
-    return OUTCOME_OK;
+    stop->last_number = window.last;
+    return has_more ? OUTCOME_PENDING : OUTCOME_OK;
+}
+
+static Outcome stop_owner(Scheduler *scheduler, const char *owner, bool only_plugins, Stopping stopping, Error *error)
+{
+    OwnerStop stop = {.owner = owner, .stopping = stopping, .only_plugins = only_plugins};
+    Outcome outcome = OUTCOME_PENDING;
+    while (outcome == OUTCOME_PENDING)
+        outcome = scheduler_stop_step(scheduler, &stop, error);
+    return outcome;
 }
 
 Outcome scheduler_stop_owner(Scheduler *scheduler, const char *owner, Stopping stopping, Error *error)

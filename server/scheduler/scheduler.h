@@ -103,6 +103,19 @@ typedef struct Stopping {
 
 /* Stops the experiment with this `entry` in the queue. */
 Outcome scheduler_stop_entry(Scheduler *scheduler, int64_t entry, Stopping stopping, Error *error);
+
+/* Stops the experiments of one owner in steps, oldest first, since they may be very many. */
+typedef struct OwnerStop {
+    const char *owner;
+    Stopping stopping;
+    bool only_plugins;
+    int64_t last_number; /* start it at 0 */
+} OwnerStop;
+
+/* Each step is on disk when it returns. OUTCOME_PENDING until the last. */
+Outcome scheduler_stop_step(Scheduler *scheduler, OwnerStop *stop, Error *error);
+
+/* These three take all the steps at once. */
 Outcome scheduler_stop_owner(Scheduler *scheduler, const char *owner, Stopping stopping, Error *error);
 
 /* Pauses everything that `owner` has under way, as when the account is disabled. */

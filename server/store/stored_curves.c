@@ -97,20 +97,38 @@ bool stored_curves_next_to_recompute(Store *store, char id[EXPERIMENT_ID_SIZE], 
     return rows_finish(&rows, error);
 }
 
-#define STOPPED "owner = ?1 AND state IN ('queued', 'running', 'paused') AND state != ?2 AND uses_plugins >= ?3"
+enum { WINDOW_EXPERIMENTS = 64 };
 
-bool stored_curves_stop_owner(Store *store, const char *owner, bool only_plugins, ExperimentState state,
-                              const char *reason, double finished_at, Error *error)
+bool stored_curves_next_window(Store *store, OwnerWindow *window, bool *is_found, Error *error)
 {
-    SqlValue name = sql_text(experiment_state_name(state));
-    return store_execute(store,
-                         "UPDATE stored_curves SET is_valid = 0 WHERE experiment IN (SELECT number FROM experiments "
-                         "WHERE " STOPPED ")",
-                         SQL_VALUES(sql_text(owner), name, sql_integer(only_plugins)), error) &&
-           store_execute(
+    int64_t last = 0;
+    bool ok = store_read_integer(
+        store,
+        "SELECT max(number) FROM (SELECT number FROM experiments WHERE owner = ? AND number > ? ORDER BY number LIMIT "
+        "?)",
+        SQL_VALUES(sql_text(window->owner), sql_integer(window->last), sql_integer(WINDOW_EXPERIMENTS)), &last, error);
+    *is_found = last != 0;
+    if (*is_found)
+        *window = (OwnerWindow){window->owner, window->last + 1, last};
+    return ok;
+}
+
+#define OF_OWNER "experiments INDEXED BY experiments_by_owner "
+#define STOPPED                                                                                                        \
+    "WHERE owner = ?1 AND number BETWEEN ?2 AND ?3 AND state IN ('queued', 'running', 'paused') AND state != ?4 "      \
+    "AND uses_plugins >= ?5"
+
+bool stored_curves_stop_window(Store *store, const OwnerWindow *window, bool only_plugins, ExperimentState state,
+                               const char *reason, double finished_at, Error *error)
+{
+    SqlValue owner = sql_text(window->owner), first = sql_integer(window->first), last = sql_integer(window->last);
+    SqlValue name = sql_text(experiment_state_name(state)), plugins = sql_integer(only_plugins);
+    return store_execute(
                store,
-               "UPDATE experiments SET state = ?2, error = nullif(?4, ''), finished_at = ?5, "
-               "revision = revision + 1 WHERE " STOPPED,
-               SQL_VALUES(sql_text(owner), name, sql_integer(only_plugins), sql_text(reason), sql_real(finished_at)),
-               error);
+               "UPDATE stored_curves SET is_valid = 0 WHERE experiment IN (SELECT number FROM " OF_OWNER STOPPED ")",
+               SQL_VALUES(owner, first, last, name, plugins), error) &&
+           store_execute(store,
+                         "UPDATE " OF_OWNER "SET state = ?4, error = nullif(?6, ''), finished_at = ?7, "
+                         "revision = revision + 1 " STOPPED,
+                         SQL_VALUES(owner, first, last, name, plugins, sql_text(reason), sql_real(finished_at)), error);
 }

@@ -46,9 +46,18 @@ bool stored_curves_suspect(Store *store, int64_t experiment, int64_t supplier, E
 /* An experiment with suspect curves that an administrator wants recomputed, or "". */
 bool stored_curves_next_to_recompute(Store *store, char id[EXPERIMENT_ID_SIZE], Error *error);
 
-/* Pauses all that the owner has under way, or cancels those and the paused ones. `reason` may be "". With
- * `only_plugins`, it leaves the experiments without plug-ins alone. */
-bool stored_curves_stop_owner(Store *store, const char *owner, bool only_plugins, ExperimentState state,
-                              const char *reason, double finished_at, Error *error);
+/* Some of one owner's experiments, by their numbers. Start with `last` at 0. */
+typedef struct OwnerWindow {
+    const char *owner;
+    int64_t first, last;
+} OwnerWindow;
+
+/* Moves on to the owner's next few experiments. `is_found` is false past the last one. */
+bool stored_curves_next_window(Store *store, OwnerWindow *window, bool *is_found, Error *error);
+
+/* Pauses those that are under way, or cancels those and the paused ones. `reason` may be "". With `only_plugins`, it
+ * leaves the experiments without plug-ins alone. */
+bool stored_curves_stop_window(Store *store, const OwnerWindow *window, bool only_plugins, ExperimentState state,
+                               const char *reason, double finished_at, Error *error);
 
 #endif
