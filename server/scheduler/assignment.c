@@ -145,13 +145,15 @@ typedef struct CaptureTurn {
     Holding *suspended;
 } CaptureTurn;
 
-static bool may_start_capture(const Worker *worker, const CaptureJob *job)
+static bool may_start_capture(const Scheduler *scheduler, const Worker *worker, const CaptureJob *job)
 {
     unsigned held = 0;
     for (const Holding *holding = worker->holdings; holding; holding = holding->next)
         held += holding->capture && holding->capture->owner == job->owner;
     return job->state == CAPTURE_PENDING && !job->is_leased && held < CAPTURES_PER_WORKER &&
-           worker_can_run(worker, &job->facts) && can_make_room(worker, job->was_evicted, job->facts.memory_bytes);
+           worker_can_run(worker, &job->facts) &&
+           failover_allows(scheduler, &job->failed_workers, worker, &job->facts) &&
+           can_make_room(worker, job->was_evicted, job->facts.memory_bytes);
 }
 
 static bool goes_before(const Scheduler *scheduler, CaptureTurn turn, CaptureTurn other)
@@ -168,7 +170,7 @@ static CaptureTurn next_capture(const Scheduler *scheduler, const Worker *worker
 {
     CaptureTurn best = {0};
     for (CaptureJob *job = scheduler->captures; job; job = job->next)
-        if (may_start_capture(worker, job) && goes_before(scheduler, (CaptureTurn){job, NULL}, best))
+        if (may_start_capture(scheduler, worker, job) && goes_before(scheduler, (CaptureTurn){job, NULL}, best))
             best = (CaptureTurn){job, NULL};
     for (Holding *holding = worker->holdings; holding; holding = holding->next) {
         CaptureTurn turn = {holding->capture, holding};

@@ -116,6 +116,18 @@ Outcome scheduler_stop_entry(Scheduler *scheduler, int64_t entry, Stopping stopp
     return OUTCOME_NOT_FOUND;
 }
 
+/* A capture cannot be paused, so it ends either way. Its request takes the lease back. */
+static void stop_captures(Scheduler *scheduler, const char *owner, bool only_plugins)
+{
+    for (CaptureJob *capture = scheduler->captures; capture; capture = capture->next)
+        if (strcmp(capture->owner->name, owner) == 0 && capture->state == CAPTURE_PENDING &&
+            (capture->facts.uses_plugins || !only_plugins)) {
+            capture->state = CAPTURE_REFUSED;
+            error_set(&capture->failure, "the work on these frames was stopped by an administrator");
+            state_defer(scheduler);
+        }
+}
+
 /* Moves `window` on as far as one step allows. */
 static bool stop_stored(const Scheduler *scheduler, const OwnerStop *stop, OwnerWindow *window, bool *has_more,
                         Error *error)
@@ -151,6 +163,7 @@ Outcome scheduler_stop_step(Scheduler *scheduler, OwnerStop *stop, Error *error)
             stop_held(scheduler, held);
         }
     }
+    stop_captures(scheduler, stop->owner, stop->only_plugins);
     stop->last_number = window.last;
     return has_more ? OUTCOME_PENDING : OUTCOME_OK;
 }

@@ -37,17 +37,27 @@ static bool note_failure(const Scheduler *scheduler, FailedWorkers *failed, cons
     return !failover_allows(scheduler, failed, worker, facts);
 }
 
+/* Every other failure of an experiment's lease is for retries.c. */
+static bool goes_elsewhere(const Scheduler *scheduler, const Worker *worker, const Report *report)
+{
+    const Holding *holding = worker->running;
+    if (holding->capture)
+        return note_failure(scheduler, &holding->capture->failed_workers, worker, &holding->capture->facts);
+    return report->is_plugins_fault && holding->experiment && holding_runs_plugins(holding) &&
+           holding_is_wanted(holding) &&
+           note_failure(scheduler, &holding->experiment->failed_workers, worker,
+                        &holding->computations[0]->simulation.facts);
+}
+
 bool failover_take_report(Scheduler *scheduler, Worker *worker, const Report *report)
 {
     Holding *holding = worker->running;
-    Experiment *experiment = holding->experiment;
-    if (!report->failed || !report->is_plugins_fault || !experiment || !holding_runs_plugins(holding) ||
-        !holding_is_wanted(holding) ||
-        !note_failure(scheduler, &experiment->failed_workers, worker, &holding->computations[0]->simulation.facts))
+    if (!report->failed || !goes_elsewhere(scheduler, worker, report))
         return false;
-    /* The cause is the user's own text, which stays out of the log. */
-    state_log(scheduler, "worker %s (process %d) failed a lease of experiment %s, which other workers will try",
-              worker->greeting.name, worker->greeting.pid, experiment->record.id);
+    /* The cause may be the user's own text, which stays out of the log. */
+    state_log(scheduler, "worker %s (process %d) failed a lease of %s%s, which other workers will try",
+              worker->greeting.name, worker->greeting.pid, holding->capture ? "a capture" : "experiment ",
+              holding->capture ? "" : holding->experiment->record.id);
     leases_take_back(scheduler, worker, holding);
     return true;
 }

@@ -1,6 +1,6 @@
-/* A failure that looks like the work's own, such as a plug-in's, may still be the machine's: it may lack memory or a
- * package. So the work goes on to unlike workers, and the failure is final only when they fail too. It never counts
- * against a worker, since users could otherwise have workers set aside. */
+/* A failure that looks like the work's own, such as a plug-in's or a capture's, may still be the machine's: it may lack
+ * memory or a package. So the work goes on to unlike workers, and the failure is final only when they fail too. It
+ * never counts against a worker, since users could otherwise have workers set aside. */
 #ifndef WATERFALL_SERVER_SCHEDULER_FAILOVER_H
 #define WATERFALL_SERVER_SCHEDULER_FAILOVER_H
 

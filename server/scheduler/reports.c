@@ -89,7 +89,7 @@ static void take_results(const Worker *worker, const Report *report, Deadline *d
     }
 }
 
-/* The engine would refuse the same frames on any worker, so a failure is final. */
+/* A failure that comes this far is final (failover.h). */
 static void end_capture(Scheduler *scheduler, Worker *worker, const Report *report)
 {
     CaptureJob *capture = worker->running->capture;

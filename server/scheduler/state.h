@@ -71,6 +71,7 @@ struct CaptureJob {
     bool is_leased;
     bool was_evicted; /* as for an experiment */
     unsigned losses;
+    FailedWorkers failed_workers;
     CaptureState state;
     Buffer file;
     Error failure;

@@ -102,6 +102,41 @@ test('a capture is charged to who asks, takes turns, and ends when its client le
   }
 });
 
+test("an administrator who stops a user's work stops the requests for frames too", async (t) => {
+  const lab = await pluginLab(t);
+  const ada = await addResearcher(lab, 'ada');
+  const id = await submitDetector(ada, 'time.sleep(3000)', {}, { timeout_seconds: 3600 });
+  await ada.post(`/experiments/${id}/cancel`);
+  for (const [path, stop] of [
+    ['frames', () => lab.post('/users/ada/cancel')],
+    ['inspection?view=average', () => lab.post('/users/ada/pause')],
+    ['frames', () => lab.call('PATCH', '/users/ada', { may_run_plugins: false })],
+    ['frames', () => lab.call('PATCH', '/users/ada', { disabled: true })],
+  ]) {
+    await lab.call('PATCH', '/users/ada', { may_run_plugins: true });
+    const reply = ada.request('GET', `/experiments/${id}/${path}`);
+    await capturing(lab);
+    await stop();
+    await until(async () => (await metric(lab, 'captures')) + (await metric(lab, 'workers_busy')) === 0, path, 30);
+    assert.match((await reply).body.detail, /stopped by an administrator/);
+  }
+});
+
+test('frames that a sick worker cannot make are made by another', async (t) => {
+  const lab = await pluginLab(t, { workers: 0 });
+  const id = await submitDetector(lab, 'np.ones(40 << 20)');
+  await lab.post(`/experiments/${id}/cancel`);
+  lab.startWorker({ args: ['--plugins'], env: { WATERFALL_PLUGIN_MEMORY: '256MiB' } });
+  const [{ pid: sick }] = await lab.waitForWorkers(1);
+  assert.match((await lab.request('GET', `/experiments/${id}/frames`)).body.detail, /memory/);
+  lab.startWorker({ args: ['--plugins'] });
+  await lab.waitForWorkers(2);
+  await until(async () => {
+    await Promise.all([0, 1].map((first) => lab.get(`/experiments/${id}/frames?first=${first}`)));
+    return lab.log.includes(`(process ${sick}) failed a lease of a capture`);
+  });
+});
+
 test('a user has only a few captures at once', async (t) => {
   const lab = await Lab.for(t, { workers: 0, args: ['--lease-timeout', 600] });
   const path = `/experiments/${await lab.submit(smallSpec())}/frames`;
