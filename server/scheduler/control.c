@@ -5,6 +5,7 @@
 #include "server/scheduler/labels.h"
 #include "server/scheduler/leases.h"
 #include "server/scheduler/lifecycle.h"
+#include "server/scheduler/preparer.h"
 #include "server/scheduler/saving.h"
 #include "server/store/stored_curves.h"
 
@@ -32,7 +33,7 @@ Outcome scheduler_submit(Scheduler *scheduler, const char *owner, PreparedSpec *
     if (outcome == OUTCOME_OK)
         outcome = saving_write_spec(scheduler, experiment, error);
     if (outcome != OUTCOME_OK) {
-        lifecycle_destroy(scheduler, experiment);
+        preparer_discard(scheduler->preparer, experiment);
         return outcome;
     }
     memcpy(id, record.id, EXPERIMENT_ID_SIZE);

@@ -3,6 +3,7 @@
 #include "server/scheduler/experiment/shown_frames.h"
 #include "server/scheduler/leases.h"
 #include "server/scheduler/lifecycle.h"
+#include "server/scheduler/preparer.h"
 #include "server/scheduler/saving.h"
 
 #include <math.h>
@@ -57,7 +58,7 @@ void extension_destroy(Extension *extension)
         *place = extension->freeze.next;
         state_wake_workers(scheduler);
         state_defer(scheduler);
-        lifecycle_destroy(scheduler, extension->extended);
+        preparer_discard(scheduler->preparer, extension->extended);
     }
     prepared_spec_destroy(extension->spec);
     shown_frames_destroy(extension->shown);

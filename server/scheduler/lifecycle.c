@@ -15,15 +15,6 @@ Experiment *lifecycle_create(Scheduler *scheduler, const ExperimentRecord *recor
     return experiment;
 }
 
-void lifecycle_destroy(Scheduler *scheduler, Experiment *experiment)
-{
-    if (!experiment)
-        return;
-    preparer_discard(scheduler->preparer, experiment->prepared);
-    experiment->prepared = NULL;
-    experiment_destroy(experiment);
-}
-
 static bool has_place(const Experiment *experiment, const Owner *owner)
 {
     return experiment->owner == owner && !experiment_is_leaving(experiment);
@@ -80,7 +71,7 @@ void lifecycle_remove(Scheduler *scheduler, Experiment *experiment)
         place = &(*place)->next;
     *place = experiment->next;
     experiment->owner->has_backlog |= experiment_is_under_way(experiment);
-    lifecycle_destroy(scheduler, experiment);
+    preparer_discard(scheduler->preparer, experiment);
     state_defer(scheduler);
 }
 

@@ -10,9 +10,6 @@
 /* An experiment with its owner, but no spec yet. It is the caller's until it is admitted. */
 Experiment *lifecycle_create(Scheduler *scheduler, const ExperimentRecord *record, Error *error);
 
-/* Frees one that was not admitted, or NULL. */
-void lifecycle_destroy(Scheduler *scheduler, Experiment *experiment);
-
 /* The scheduler takes an experiment that is stored and has its spec. */
 void lifecycle_admit(Scheduler *scheduler, Experiment *experiment);
 

@@ -8,7 +8,7 @@
 
 typedef struct Task {
     struct Task *next;
-    void *client; /* NULL once it is forgotten while the thread works on it */
+    void *client; /* NULL once it is forgotten */
     Buffer text;
     PreparedSpec *prepared;
     double seconds;
@@ -23,43 +23,47 @@ struct Preparer {
     pthread_t thread;
     bool has_thread;
 
-    pthread_mutex_t mutex; /* guards the rest, but for the text, spec and failure of `current` */
+    pthread_mutex_t mutex; /* guards the rest, but for the text, spec and failure of an unfinished task */
     pthread_cond_t has_work;
     Task *tasks; /* newest first */
-    Task *current;
-    PreparedSpec *discarded;
+    Experiment *discarded;
     bool is_stopping;
 };
 
-static void add_discarded(Preparer *preparer, PreparedSpec *prepared)
-{
-    if (!prepared)
-        return;
-    prepared->next_discarded = preparer->discarded;
-    preparer->discarded = prepared;
-    pthread_cond_signal(&preparer->has_work);
-}
-
-/* Call it with the mutex, which it gives up meanwhile. */
-static void destroy_discarded(Preparer *preparer)
-{
-    for (PreparedSpec *prepared; (prepared = preparer->discarded);) {
-        preparer->discarded = prepared->next_discarded;
-        pthread_mutex_unlock(&preparer->mutex);
-        prepared_spec_destroy(prepared);
-        pthread_mutex_lock(&preparer->mutex);
-    }
-}
-
-static void remove_task(Preparer *preparer, Task *task)
+static void unlink_task(Preparer *preparer, const Task *task)
 {
     Task **place = &preparer->tasks;
     while (*place != task)
         place = &(*place)->next;
     *place = task->next;
+}
+
+static void destroy_task(Task *task)
+{
     buffer_free(&task->text);
-    add_discarded(preparer, task->prepared);
+    prepared_spec_destroy(task->prepared);
     free(task);
+}
+
+/* Frees one forgotten task or one discarded experiment, if there is any. It gives up the mutex meanwhile. */
+static bool free_one(Preparer *preparer)
+{
+    Task *task = preparer->tasks;
+    while (task && task->client)
+        task = task->next;
+    Experiment *experiment = task ? NULL : preparer->discarded;
+    if (task)
+        unlink_task(preparer, task);
+    else if (experiment)
+        preparer->discarded = experiment->next;
+    else
+        return false;
+    pthread_mutex_unlock(&preparer->mutex);
+    if (task)
+        destroy_task(task);
+    experiment_destroy(experiment);
+    pthread_mutex_lock(&preparer->mutex);
+    return true;
 }
 
 static Task *next_task(const Preparer *preparer)
@@ -89,8 +93,10 @@ static void *run(void *context)
 {
     Preparer *preparer = context;
     pthread_mutex_lock(&preparer->mutex);
-    for (destroy_discarded(preparer); !preparer->is_stopping; destroy_discarded(preparer)) {
-        Task *task = preparer->current = next_task(preparer);
+    while (!preparer->is_stopping) {
+        if (free_one(preparer))
+            continue;
+        Task *task = next_task(preparer);
         if (!task) {
             pthread_cond_wait(&preparer->has_work, &preparer->mutex);
             continue;
@@ -101,10 +107,7 @@ static void *run(void *context)
         pthread_mutex_lock(&preparer->mutex);
         task->seconds += clock_seconds(CLOCK_MONOTONIC) - start;
         task->is_finished = is_finished;
-        preparer->current = NULL;
-        if (!task->client)
-            remove_task(preparer, task);
-        else if (is_finished && preparer->on_finished)
+        if (is_finished && task->client && preparer->on_finished)
             preparer->on_finished(preparer->context);
     }
     pthread_mutex_unlock(&preparer->mutex);
@@ -137,9 +140,10 @@ void preparer_destroy(Preparer *preparer)
     if (preparer->has_thread)
         pthread_join(preparer->thread, NULL);
     pthread_mutex_lock(&preparer->mutex);
-    while (preparer->tasks)
-        remove_task(preparer, preparer->tasks);
-    destroy_discarded(preparer);
+    for (Task *task = preparer->tasks; task; task = task->next)
+        task->client = NULL;
+    while (free_one(preparer))
+        continue;
     pthread_mutex_unlock(&preparer->mutex);
     free(preparer);
 }
@@ -176,10 +180,10 @@ void preparer_forget(Preparer *preparer, const void *client)
     Task *task = preparer->tasks;
     while (task && task->client != client)
         task = task->next;
-    if (task && task == preparer->current)
+    if (task) {
         task->client = NULL;
-    else if (task)
-        remove_task(preparer, task);
+        pthread_cond_signal(&preparer->has_work);
+    }
     pthread_mutex_unlock(&preparer->mutex);
 }
 
@@ -187,34 +191,39 @@ void *preparer_take(Preparer *preparer, PreparedSpec **prepared, Error *error)
 {
     pthread_mutex_lock(&preparer->mutex);
     Task *task = preparer->tasks;
-    while (task && !task->is_finished)
+    while (task && !(task->is_finished && task->client))
         task = task->next;
     void *client = task ? task->client : NULL;
     if (task) {
         *prepared = task->prepared;
         *error = task->failure;
         task->prepared = NULL;
-        remove_task(preparer, task);
+        unlink_task(preparer, task);
+        destroy_task(task);
     }
     pthread_mutex_unlock(&preparer->mutex);
     return client;
 }
 
-void preparer_discard(Preparer *preparer, PreparedSpec *prepared)
+void preparer_discard(Preparer *preparer, Experiment *experiment)
 {
-    if (!prepared || start_thread(preparer) != 0) {
-        prepared_spec_destroy(prepared);
+    if (!experiment || start_thread(preparer) != 0) {
+        experiment_destroy(experiment);
         return;
     }
     pthread_mutex_lock(&preparer->mutex);
-    add_discarded(preparer, prepared);
+    experiment->next = preparer->discarded;
+    preparer->discarded = experiment;
+    pthread_cond_signal(&preparer->has_work);
     pthread_mutex_unlock(&preparer->mutex);
 }
 
 bool preparer_is_idle(Preparer *preparer)
 {
     pthread_mutex_lock(&preparer->mutex);
-    bool is_idle = !preparer->tasks;
+    const Task *task = preparer->tasks;
+    while (task && !task->client)
+        task = task->next;
     pthread_mutex_unlock(&preparer->mutex);
-    return is_idle;
+    return !task;
 }

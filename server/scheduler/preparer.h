@@ -1,10 +1,10 @@
 /* Prepares stored specs on a thread. The spec that has had the least time goes next, link by link, so one with large
- * matrices does not hold up the others. The thread also frees specs, which takes long if they are large. Call these
+ * matrices does not hold up the others. The thread also frees specs and experiments, which can take long. Call these
  * functions from one thread at a time. */
 #ifndef WATERFALL_SERVER_SCHEDULER_PREPARER_H
 #define WATERFALL_SERVER_SCHEDULER_PREPARER_H
 
-#include "server/scheduler/experiment/prepared_spec.h"
+#include "server/scheduler/experiment/experiment.h"
 
 typedef struct Preparer Preparer;
 
@@ -23,8 +23,8 @@ void preparer_forget(Preparer *preparer, const void *client);
 /* Returns the client of a finished spec, or NULL if there is none. `*prepared` is NULL if it failed. */
 void *preparer_take(Preparer *preparer, PreparedSpec **prepared, Error *error);
 
-/* Has the thread call prepared_spec_destroy. NULL is allowed. */
-void preparer_discard(Preparer *preparer, PreparedSpec *prepared);
+/* Has the thread call experiment_destroy. NULL is allowed. */
+void preparer_discard(Preparer *preparer, Experiment *experiment);
 
 bool preparer_is_idle(Preparer *preparer);
 

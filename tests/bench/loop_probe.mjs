@@ -59,8 +59,8 @@ export async function discard({ url, token }, path) {
   await reply.body.pipeTo(new WritableStream());
 }
 
-export async function withServer(workers, work) {
-  const lab = await Lab.start({ workers });
+export async function withServer(workers, work, args = []) {
+  const lab = await Lab.start({ workers, args });
   try {
     await work(lab);
   } finally {

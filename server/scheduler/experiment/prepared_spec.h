@@ -27,9 +27,8 @@ typedef struct PreparedSpec {
     char *method_identity;                /* canonical JSON; NULL unless the method is a formula */
     PreparedLink *links[SPEC_MAX_CURVES]; /* of each curve: one for an SNR sweep, else one for each point */
     CurveTexts texts[SPEC_MAX_CURVES];
-    size_t curves_done, links_done;      /* the latter in the next curve */
-    cJSON *patched;                      /* what the identity patches so far reach */
-    struct PreparedSpec *next_discarded; /* for the preparer */
+    size_t curves_done, links_done; /* the latter in the next curve */
+    cJSON *patched;                 /* what the identity patches so far reach */
 } PreparedSpec;
 
 /* Takes `spec`, even if it fails. */

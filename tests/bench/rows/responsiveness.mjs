@@ -1,6 +1,7 @@
 // No request within the limits may hold the server's loop for long: large experiments, matrices and stores.
 import { curveOfPoints } from '../../support/disk.mjs';
 import { endlessSpec, smallSpec, until } from '../../support/lab.mjs';
+import { detector, detectorSpec, upload } from '../../support/server_plugins.mjs';
 import { discard, finished, LIMIT_MS, watching, withServer } from '../loop_probe.mjs';
 import { storeExperiments } from './load.mjs';
 
@@ -43,6 +44,23 @@ async function largeExperiments(lab, time) {
     await lab.post('/users/admin/cancel');
     await lab.post('/workers/local-1/readmit');
   });
+}
+
+/** A plug-in's parameters may fill the whole spec: with long numbers, with many, or with ones that grow in print. */
+async function largeLinks(lab, time) {
+  const file = await upload(lab, 'detector.py', detector());
+  const kinds = [
+    ['50,000 weights', Array.from({ length: 50_000 }, (_, i) => 1 / (2 + i / 5e4))],
+    ['399,000 integers', Array(399_000).fill(1)],
+    ['200,000 powers of ten', Array(200_000).fill('1e15')],
+  ];
+  for (const [kind, weights] of kinds) {
+    const sweep = { parameter: 'receiver.parameters.weights.7', values: [1, 2, 3] };
+    const spec = detectorSpec(file, { sweep, stop: { max_frames: 64 } }, { parameters: { weights } });
+    spec.link.snr_db = 0;
+    const text = JSON.stringify(spec).replaceAll('"1e15"', '1e15');
+    await allRoutes(lab, time, `a link of ${kind}`, text, { stop: { block_errors: 1e9, max_frames: 1e9 } });
+  }
 }
 
 /** A quasi-cyclic matrix with shifts that look random. */
@@ -104,6 +122,7 @@ async function largeStore(report, lab) {
 export async function checks(report) {
   report.heading(`No request within the limits holds the loop over ${LIMIT_MS} ms`);
   await withServer(1, (lab) => watching(report, lab, (time) => largeExperiments(lab, time)));
+  await withServer(1, (lab) => watching(report, lab, (time) => largeLinks(lab, time)), ['--plugins']);
   await withServer(0, (lab) => watching(report, lab, (time) => largeFiles(report, lab, time)));
   await withServer(0, (lab) => pegMatrices(report, lab));
   await withServer(1, async (lab) => {
