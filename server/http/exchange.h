@@ -28,8 +28,8 @@ struct Request {
     char segments[ROUTE_PLACEHOLDERS][USER_NAME_SIZE];
     Caller caller;
     Buffer body;
-    cJSON *fields;
-    bool has_large_fields;
+    cJSON *kept_trees; /* an array, or NULL */
+    size_t kept_bytes; /* of their text */
 
     Buffer reply_headers; /* names and values in turn, each followed by a NUL */
     struct MHD_Response *response;

@@ -72,7 +72,7 @@ bool request_check_object(Request *request, const cJSON *object, const char *poi
     if (!cJSON_IsObject(object)) {
         faults_add(&faults, pointer, "%s must be a JSON object", pointer[0] ? pointer : "the body");
     } else {
-        for (const cJSON *member = object->child; member; member = member->next)
+        for (const cJSON *member = object->child; member && faults.count < FAULTS_KEPT; member = member->next)
             if (!check_member(member, fields, &error))
                 add_fault(&faults, pointer, member->string, &error);
         for (const Field *field = fields; field->name; field++) {
@@ -91,13 +91,14 @@ bool request_check_object(Request *request, const cJSON *object, const char *poi
 
 const cJSON *request_fields(Request *request, const Field *fields)
 {
-    Error error;
-    request->fields = json_decode(buffer_text(&request->body), request->body.length, &error);
-    if (!request->fields) {
+    Error error = {"out of memory"};
+    size_t length = request->body.length;
+    const cJSON *body = request_keep_json(request, json_decode(buffer_text(&request->body), length, &error), length);
+    if (!body) {
         reply_problem(request, 400, "the body must be a JSON object: %s", error.message);
         return NULL;
     }
-    return request_check_object(request, request->fields, "", fields) ? request->fields : NULL;
+    return request_check_object(request, body, "", fields) ? body : NULL;
 }
 
 bool request_relabelling(Request *request, Relabelling *change)

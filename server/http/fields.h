@@ -1,4 +1,4 @@
-/* Small inputs of a request: a JSON body with a few known fields, and values in the query. A function that fails has
+/* The inputs of a request: a JSON body with a few known fields, and values in the query. A function that fails has
  * already replied 400 with the cause, so its caller just returns. */
 #ifndef WATERFALL_SERVER_HTTP_FIELDS_H
 #define WATERFALL_SERVER_HTTP_FIELDS_H
@@ -26,7 +26,8 @@ typedef struct Field {
     bool required;
 } Field;
 
-/* Parses the body as an object that may have only `fields`, whose last has a NULL name. The request owns the result. */
+/* Parses the body as an object that may have only `fields`, whose last has a NULL name. The request owns the result.
+ * On a route that takes more than SMALL_JSON_BYTES, call it from the `run` of job_start_if_large. */
 const cJSON *request_fields(Request *request, const Field *fields);
 
 /* The same check for an object inside the body, at the JSON pointer `pointer`. */

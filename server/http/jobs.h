@@ -24,10 +24,13 @@ typedef struct JobClass {
     JobLane lane;
     size_t size; /* of the job's state */
 
-    /* On a thread. It may use its state and the request's body, but neither the store nor the scheduler. */
+    /* On a thread. It may use its state and the request's body, but neither the store nor the scheduler. It may
+     * reply, and that reply is sent once it has returned, unless job_proceed said no. It should print and free whatever
+     * is large. */
     void (*run)(void *state);
 
-    /* Then on the loop: it replies, or starts another job for the request. Skipped if job_proceed said no. */
+    /* Then on the loop: it replies, or starts another job for the request. Skipped if job_proceed said no, or if `run`
+     * has replied. May be NULL if that always does. */
     void (*finish)(void *state, Request *request);
 
     /* Always called last, even if the job never ran. It frees what the state points to. May be NULL. */

@@ -1,5 +1,7 @@
 #include "server/http/request.h"
 
+#include "common/json.h"
+#include "server/http/disposal.h"
 #include "server/http/exchange.h"
 
 #include <poll.h>
@@ -36,11 +38,29 @@ const Buffer *request_body(const Request *request)
     return &request->body;
 }
 
+bool request_is_large(const Request *request)
+{
+    return request->body.length > SMALL_JSON_BYTES;
+}
+
 Buffer request_take_body(Request *request)
 {
     Buffer body = request->body;
     request->body = (Buffer){0};
     return body;
+}
+
+void request_discard(const Request *request, Buffer *body)
+{
+    dispose_of_buffer(request->loop, body);
+}
+
+cJSON *request_keep_json(Request *request, cJSON *tree, size_t bytes)
+{
+    if (!request->kept_trees)
+        request->kept_trees = cJSON_CreateArray();
+    request->kept_bytes += bytes;
+    return json_push(request->kept_trees, tree) ? tree : NULL;
 }
 
 const char *request_address(const Request *request)

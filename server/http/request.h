@@ -1,11 +1,17 @@
 /* One HTTP request, as its handler sees it. The handler is called on the loop once the caller has been admitted and the
- * whole body has arrived. It must reply exactly once (reply.h), either before it returns or later from anywhere on the
- * loop. The request and all that it returns stay valid until that reply, even if the client has gone. */
+ * whole body has arrived. It must reply exactly once (reply.h): before it returns, later from anywhere on the
+ * loop, or from a job (jobs.h). The request and all that it returns stay valid until that reply, even if the client has
+ * gone. */
 #ifndef WATERFALL_SERVER_HTTP_REQUEST_H
 #define WATERFALL_SERVER_HTTP_REQUEST_H
 
 #include "common/buffer.h"
 #include "server/caller.h"
+
+#include <cjson/cJSON.h>
+
+/* The loop may parse, check, print and free this much JSON itself. */
+enum { SMALL_JSON_BYTES = 8 << 10 };
 
 typedef struct Request Request;
 
@@ -26,8 +32,18 @@ const char *request_header(const Request *request, const char *name);
 /* A job's thread may read it too. */
 const Buffer *request_body(const Request *request);
 
+/* Whether the body is longer than SMALL_JSON_BYTES. */
+bool request_is_large(const Request *request);
+
 /* Hands the body to the caller, who frees it. */
 Buffer request_take_body(Request *request);
+
+/* Frees the bytes of a body that was taken. A large one does not hold up the loop. */
+void request_discard(const Request *request, Buffer *body);
+
+/* Makes the request the owner of `tree`, whose text has about `bytes`. Returns the tree, or NULL if it is NULL or
+ * memory runs out. A job's thread may call it too. */
+cJSON *request_keep_json(Request *request, cJSON *tree, size_t bytes);
 
 /* The client's IP address as text. */
 const char *request_address(const Request *request);

@@ -195,10 +195,10 @@ static void on_completed(void *context, struct MHD_Connection *handle, void **sl
         MHD_destroy_response(request->response);
     dispose_of_buffer(request->loop, &request->body);
     buffer_free(&request->reply_headers);
-    if (request->has_large_fields)
-        dispose_of_json(request->loop, request->fields);
+    if (request->kept_bytes > SMALL_JSON_BYTES)
+        dispose_of_json(request->loop, request->kept_trees);
     else
-        cJSON_Delete(request->fields);
+        cJSON_Delete(request->kept_trees);
     free(request);
     *slot = NULL;
 }

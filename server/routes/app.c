@@ -40,6 +40,12 @@ void handle_again(App *app, Request *request, Handler *handler)
     driver_retry(app->driver, request, &again, &(HandlerCall){app, handler});
 }
 
+void continue_next_turn(App *app, Request *request, const RetryClass *class, void *state)
+{
+    driver_retry(app->driver, request, class, state);
+    driver_wake(app->driver);
+}
+
 void reply_list(App *app, Request *request, const char *key, cJSON *list, const Error *error)
 {
     if (!list) {

@@ -35,6 +35,9 @@ void reply_outcome(Request *request, Outcome outcome, const Error *error);
 /* For an OUTCOME_PENDING: calls the handler again later. It must not have read the request's fields. */
 void handle_again(App *app, Request *request, Handler *handler);
 
+/* driver_retry for work in steps, which waits for nothing but its turn. */
+void continue_next_turn(App *app, Request *request, const RetryClass *class, void *state);
+
 /* Replies 507 if the store's last failure came from a full disk, 403 if from a quota, and else 500. */
 void reply_store_failure(App *app, Request *request, const Error *error);
 

@@ -3,10 +3,11 @@
 #include "common/json.h"
 #include "server/http/fields.h"
 #include "server/routes/experiments.h"
+#include "server/routes/steps.h"
 #include "server/routes/users.h"
 #include "server/scheduler/labels.h"
 
-#include <string.h>
+#include <stdlib.h>
 
 typedef struct Action {
     const char *name;
@@ -24,13 +25,15 @@ static const Action actions[] = {
     {"tag", TO_CHANGE, .tag_change = TAGS_ADD},     {"untag", TO_CHANGE, .tag_change = TAGS_REMOVE},
 };
 
-/* The JSON values but `results` belong to the request. */
+/* The JSON values belong to the request. */
 typedef struct Batch {
     App *app;
+    Request *request;
     const Action *action;
     const cJSON *tags;
     const cJSON *next_id;
-    cJSON *results;
+    const cJSON *reply;
+    cJSON *next_result; /* in the reply; it has its id already */
 } Batch;
 
 /* Returns the status that the action's own route would give, but 200 for any success. */
@@ -52,30 +55,25 @@ static unsigned act(const Batch *batch, const Caller *caller, const char *id, Er
     return outcome == OUTCOME_OK ? 200 : outcome_status(outcome);
 }
 
-static void abandon(void *state)
-{
-    cJSON_Delete(((Batch *)state)->results);
-}
-
 /* Each action waits for the disk, so the loop serves others between two. */
 static void act_on_next(void *state, Request *request)
 {
-    static const RetryClass turn = {sizeof(Batch), act_on_next, abandon};
+    static const RetryClass turn = {sizeof(Batch), act_on_next, NULL};
     Batch *batch = state;
-    const char *id = batch->next_id->valuestring;
+    cJSON *result = batch->next_result;
     Error error;
-    unsigned status = act(batch, request_caller(request), id, &error);
-    cJSON *result = cJSON_CreateObject();
-    bool built = json_push(batch->results, result) && json_set_text(result, "id", id) &&
-                 json_set_count(result, "status", status) &&
+    unsigned status = act(batch, request_caller(request), batch->next_id->valuestring, &error);
+    bool built = json_set_count(result, "status", status) &&
                  json_set_text(result, "detail", status == 200 ? NULL : error.message);
-    if (built && (batch->next_id = batch->next_id->next)) {
-        driver_retry(batch->app->driver, request, &turn, batch);
-        driver_wake(batch->app->driver);
+    batch->next_id = batch->next_id->next;
+    batch->next_result = result->next;
+    if (built && batch->next_id) {
+        continue_next_turn(batch->app, request, &turn, batch);
         return;
     }
-    cJSON *reply = cJSON_CreateObject();
-    reply_json(request, 200, json_finish(reply, json_set(reply, "results", batch->results) && built));
+    Buffer text = {.failed = !built};
+    json_append(&text, batch->reply, JSON_COMPACT);
+    reply_buffer(request, 200, JSON_TYPE, &text);
 }
 
 static bool check_ids(const cJSON *ids, Error *error)
@@ -103,19 +101,39 @@ static bool read_batch(const cJSON *body, Batch *batch, Error *error)
     return check_ids(ids, error) && tags_check(batch->tags, error);
 }
 
-void act_on_experiments(App *app, Request *request)
+/* The ids are printed here, since they may be any text of any length. */
+static cJSON *begin_reply(const cJSON *first_id)
+{
+    cJSON *reply = cJSON_CreateObject();
+    bool built = json_set(reply, "results", cJSON_CreateArray());
+    for (const cJSON *id = first_id; built && id; id = id->next) {
+        cJSON *result = cJSON_CreateObject();
+        char *text = json_print(id, JSON_COMPACT);
+        built = json_push(reply->child, result) && text && json_set(result, "id", cJSON_CreateRaw(text));
+        free(text);
+    }
+    return json_finish(reply, built);
+}
+
+static void read_body(void *state)
 {
     static const Field fields[] = {
         {"action", FIELD_TEXT, true}, {"ids", FIELD_ARRAY, true}, {"tags", FIELD_ARRAY, false}, {0}};
-    const cJSON *body = request_fields(request, fields);
-    Batch batch = {.app = app};
+    Batch *batch = state;
+    const cJSON *body = request_fields(batch->request, fields);
     Error error;
     if (!body)
         return;
-    if (!read_batch(body, &batch, &error)) {
-        reply_problem(request, 422, "%s", error.message);
-        return;
-    }
-    batch.results = cJSON_CreateArray();
-    act_on_next(&batch, request);
+    if (!read_batch(body, batch, &error))
+        reply_problem(batch->request, 422, "%s", error.message);
+    else if ((batch->reply = request_keep_json(batch->request, begin_reply(batch->next_id), 0)))
+        batch->next_result = json_at(batch->reply, "results.0");
+    else
+        reply_problem(batch->request, 503, "the server is out of memory");
+}
+
+void act_on_experiments(App *app, Request *request)
+{
+    static const JobClass reading = {LANE_DOCUMENTS, sizeof(Batch), read_body, act_on_next, NULL};
+    job_start_if_large(app, request, &reading, &(Batch){.app = app, .request = request}, request_is_large(request));
 }

@@ -12,14 +12,13 @@
 #include "server/store/files.h"
 
 typedef struct OpeningJob {
+    Request *request;
     StoreProxy store;
     const char *owner;
-    Buffer content;
     ExperimentBundle *bundle;
     cJSON *ids;    /* of what is stored, by its name in the bundle */
     Faults faults; /* of the bundle */
-    cJSON *reply;
-    Error error; /* of the store */
+    Error error;   /* of the store */
 } OpeningJob;
 
 static bool store_matrix(OpeningJob *job, const Matrix *matrix, const char *name)
@@ -80,48 +79,42 @@ static cJSON *store_inputs(OpeningJob *job, const Spec *spec)
 }
 
 /* Nothing is stored unless the whole spec is sound. */
-static void run_opening(void *state)
+static cJSON *unpack(OpeningJob *job)
 {
-    OpeningJob *job = state;
     Error cause;
-    if (!(job->bundle = bundle_open(buffer_text(&job->content), job->content.length, &cause))) {
+    const Buffer *content = request_body(job->request);
+    if (!(job->bundle = bundle_open(buffer_text(content), content->length, &cause))) {
         faults_add(&job->faults, "", "%s", cause.message);
-        return;
+        return NULL;
     }
     matrix_library_watch(bundle_library(job->bundle), job->store.watch);
     Spec *spec = spec_resolve(bundle_spec(job->bundle), bundle_library(job->bundle), &job->faults);
-    job->reply = spec ? store_inputs(job, spec) : NULL;
+    cJSON *reply = spec ? store_inputs(job, spec) : NULL;
     spec_destroy(spec);
+    return reply;
 }
 
-static void finish_opening(void *state, Request *request)
+static void run_opening(void *state)
 {
     OpeningJob *job = state;
-    if (job->faults.errors)
-        reply_faults(request, 422, &job->faults);
-    else if (job->reply)
-        reply_json(request, 200, job->reply);
+    cJSON *reply = unpack(job);
+    if (reply)
+        reply_json(job->request, 200, reply);
+    else if (job->faults.errors)
+        reply_faults(job->request, 422, &job->faults);
     else
-        reply_proxy_failure(request, &job->store, &job->error);
-    job->reply = NULL;
-}
-
-static void clear_opening(void *state)
-{
-    OpeningJob *job = state;
-    cJSON_Delete(job->reply);
+        reply_proxy_failure(job->request, &job->store, &job->error);
     cJSON_Delete(job->ids);
     faults_free(&job->faults);
     bundle_close(job->bundle);
-    buffer_free(&job->content);
 }
 
 void open_bundle(App *app, Request *request)
 {
-    static const JobClass class = {LANE_BULK, sizeof(OpeningJob), run_opening, finish_opening, clear_opening};
-    OpeningJob job = {.store = job_store(app, request),
+    static const JobClass class = {LANE_BULK, sizeof(OpeningJob), run_opening, NULL, NULL};
+    OpeningJob job = {.request = request,
+                      .store = job_store(app, request),
                       .owner = request_caller(request)->name,
-                      .content = request_take_body(request),
                       .error = {"out of memory"}};
     jobs_start(app->jobs, request, &class, &job);
 }

@@ -180,29 +180,48 @@ void get_experiment(App *app, Request *request)
         reply_experiment(app, request, id, 200, OUTCOME_OK, &error);
 }
 
-void relabel_experiment(App *app, Request *request)
+typedef struct LabelsJob {
+    App *app;
+    Request *request;
+    const cJSON *body;
+} LabelsJob;
+
+static void read_labels(void *state)
 {
     static const Field fields[] = {{"name", FIELD_TITLE, false},
                                    {"shared", FIELD_BOOLEAN, false},
                                    {"tags", FIELD_ARRAY, false},
                                    {"notes", FIELD_TEXT, false},
                                    {0}};
-    const char *id = request_segment(request, 0);
-    const cJSON *body = check_experiment(app, request, id, TO_CHANGE, NULL) ? request_fields(request, fields) : NULL;
-    if (!body)
-        return;
-    bool shared = json_flag(body, "shared", false);
-    const LabelChange change = {.name = json_text(body, "name", NULL),
-                                .shared = json_get(body, "shared") ? &shared : NULL,
-                                .tags = json_get(body, "tags"),
-                                .notes = json_text(body, "notes", NULL)};
+    LabelsJob *job = state;
+    job->body = request_fields(job->request, fields);
     Error error;
-    if (!tags_check(change.tags, &error))
-        reply_problem(request, 422, "%s", error.message);
-    else if (change.notes && text_length(change.notes) > NOTES_CHARACTERS)
-        reply_problem(request, 422, "the notes are longer than the limit of %d characters", NOTES_CHARACTERS);
-    else
-        reply_experiment(app, request, id, 200, scheduler_relabel(app->scheduler, id, &change, &error), &error);
+    if (!tags_check(json_get(job->body, "tags"), &error))
+        reply_problem(job->request, 422, "%s", error.message);
+    else if (text_length(json_text(job->body, "notes", "")) > NOTES_CHARACTERS)
+        reply_problem(job->request, 422, "the notes are longer than the limit of %d characters", NOTES_CHARACTERS);
+}
+
+static void change_labels(void *state, Request *request)
+{
+    const LabelsJob *job = state;
+    const char *id = request_segment(request, 0);
+    bool shared = json_flag(job->body, "shared", false);
+    const LabelChange change = {.name = json_text(job->body, "name", NULL),
+                                .shared = json_get(job->body, "shared") ? &shared : NULL,
+                                .tags = json_get(job->body, "tags"),
+                                .notes = json_text(job->body, "notes", NULL)};
+    Error error;
+    reply_experiment(job->app, request, id, 200, scheduler_relabel(job->app->scheduler, id, &change, &error), &error);
+}
+
+/* An experiment's owner never changes, so the permission still holds after the job. */
+void relabel_experiment(App *app, Request *request)
+{
+    static const JobClass reading = {LANE_DOCUMENTS, sizeof(LabelsJob), read_labels, change_labels, NULL};
+    if (check_experiment(app, request, request_segment(request, 0), TO_CHANGE, NULL))
+        job_start_if_large(app, request, &reading, &(LabelsJob){.app = app, .request = request},
+                           request_is_large(request));
 }
 
 void delete_experiment(App *app, Request *request)

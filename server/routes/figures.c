@@ -41,33 +41,45 @@ static void reply_figure(App *app, Request *request, const char *id, unsigned st
         reply_json(request, status, figure);
 }
 
-/* The description as it is stored. If it fails, it has replied. */
-static char *read_description(App *app, Request *request, const cJSON *given)
+/* The JSON values and the selection's belong to the request. */
+typedef struct FigureJob {
+    App *app;
+    Request *request;
+    const char *id; /* of the figure to change, or NULL to add one */
+    const cJSON *body;
+    Selection selection; /* empty without a description */
+    char *description;   /* as it is stored, or NULL */
+} FigureJob;
+
+static void read_figure(void *state)
 {
-    static const Field fields[] = {DESCRIPTION_FIELDS, {0}};
-    cJSON *description =
-        request_check_object(request, given, "/description", fields) ? describe_figure(request, given) : NULL;
-    Selection selection = {0};
-    char *text = NULL;
-    if (description && select_described(&selection, request, description, "") &&
-        selection_is_readable(&selection, app, request) && !(text = json_print(description, JSON_COMPACT)))
+    static const Field described[] = {DESCRIPTION_FIELDS, {0}};
+    FigureJob *job = state;
+    Request *request = job->request;
+    const Field fields[] = {{"name", FIELD_TITLE, !job->id},
+                            {"shared", FIELD_BOOLEAN, false},
+                            {"description", FIELD_OBJECT, !job->id},
+                            {0}};
+    job->body = request_fields(request, fields);
+    const cJSON *given = json_get(job->body, "description");
+    if (!given || !request_check_object(request, given, "/description", described))
+        return;
+    const cJSON *description = describe_figure(request, given);
+    if (description && select_described(&job->selection, request, description, "") &&
+        !(job->description = json_print(description, JSON_COMPACT)))
         reply_problem(request, 503, "the server is out of memory");
-    cJSON_Delete(description);
-    return text;
 }
 
-/* Adds a figure, or with an `id` changes that one. */
-static void save_figure(App *app, Request *request, const char *id)
+static void write_figure(void *state, Request *request)
 {
-    const Field fields[] = {
-        {"name", FIELD_TITLE, !id}, {"shared", FIELD_BOOLEAN, false}, {"description", FIELD_OBJECT, !id}, {0}};
-    const cJSON *body = request_fields(request, fields), *given = json_get(body, "description");
-    char *description = given ? read_description(app, request, given) : NULL;
-    if (!body || (given && !description))
+    const FigureJob *job = state;
+    App *app = job->app;
+    if (!selection_is_readable(&job->selection, app, request))
         return;
-    bool shared = json_flag(body, "shared", false);
-    const FigureFields row = {json_text(body, "name", NULL), json_get(body, "shared") ? &shared : NULL, description};
-    const char *owner = request_caller(request)->name;
+    bool shared = json_flag(job->body, "shared", false);
+    const FigureFields row = {json_text(job->body, "name", NULL), json_get(job->body, "shared") ? &shared : NULL,
+                              job->description};
+    const char *id = job->id, *owner = request_caller(request)->name;
     char new_id[ROW_ID_SIZE];
     Error error;
     if (id ? figures_change(app->store, owner, id, &row, &error)
@@ -75,7 +87,19 @@ static void save_figure(App *app, Request *request, const char *id)
         reply_figure(app, request, id ? id : new_id, id ? 200 : 201);
     else
         reply_store_failure(app, request, &error);
-    free(description);
+}
+
+static void clear_figure(void *state)
+{
+    free(((FigureJob *)state)->description);
+}
+
+/* Adds a figure, or with an `id` changes that one. */
+static void save_figure(App *app, Request *request, const char *id)
+{
+    static const JobClass saving = {LANE_DOCUMENTS, sizeof(FigureJob), read_figure, write_figure, clear_figure};
+    FigureJob job = {.app = app, .request = request, .id = id};
+    job_start_if_large(app, request, &saving, &job, request_is_large(request));
 }
 
 static bool may(App *app, Request *request, Intent intent)
@@ -118,11 +142,8 @@ void export_figure(App *app, Request *request)
     cJSON *figure = permitted_figure(app, request, request_segment(request, 0), TO_READ);
     if (!figure)
         return;
-    cJSON *description = cJSON_DetachItemViaPointer(figure, json_get(figure, "description"));
-    description = json_finish(description, json_set_copy(description, "name", json_get(figure, "name")));
-    cJSON_Delete(figure);
-    if (description)
-        export_described(app, request, description);
+    if (request_keep_json(request, figure, 0))
+        export_saved_figure(app, request, figure);
     else
         reply_problem(request, 503, "the server is out of memory");
 }

@@ -68,6 +68,15 @@ static uint64_t frames_to_search(const LeaseCapture *capture, const Spec *spec, 
     return end > capture->first_frame ? end - capture->first_frame : 0;
 }
 
+/* The loop copies and prints a lease. Only a plug-in's parameters can make its link large, and they name no file. */
+static bool freeze_parameters(cJSON *object)
+{
+    bool ok = true;
+    for (cJSON *member = cJSON_IsObject(object) ? object->child : NULL; ok && member; member = member->next)
+        ok = strcmp(member->string, "parameters") == 0 ? json_freeze(member, JSON_COMPACT) : freeze_parameters(member);
+    return ok;
+}
+
 /* A threshold's link has no SNR, and its frames are those at the SNR that was found. */
 static bool describe_work(FramesJob *job, const Spec *spec, const cJSON *point)
 {
@@ -82,7 +91,8 @@ static bool describe_work(FramesJob *job, const Spec *spec, const cJSON *point)
     job->lease.seed = spec_seed(spec);
     job->lease.capture.search_frames = frames_to_search(&job->lease.capture, spec, point);
     job->lease.link = spec_plain_link(spec, job->curve, x, snr_db);
-    return job->lease.link || error_set(&job->error, "out of memory") || refuse(job, 500);
+    return (job->lease.link && freeze_parameters(job->lease.link)) || error_set(&job->error, "out of memory") ||
+           refuse(job, 500);
 }
 
 /* Past the end if there is none. */
@@ -304,7 +314,9 @@ void get_inspection(App *app, Request *request)
 void deliver_frames(App *app, Request *request)
 {
     Buffer file = request_take_body(request);
-    if (captures_deliver(app->scheduler, request_segment(request, 0), &file))
+    bool is_awaited = captures_deliver(app->scheduler, request_segment(request, 0), &file);
+    request_discard(request, &file);
+    if (is_awaited)
         reply_empty(request);
     else
         reply_problem(request, 404, "nobody waits for these frames");

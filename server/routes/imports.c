@@ -4,7 +4,8 @@
 #include "results/import.h"
 #include "server/http/fields.h"
 #include "server/routes/steps.h"
-#include "server/store/imports.h"
+
+#include <stdio.h>
 
 static cJSON *list_page(App *app, const Caller *caller, ListCursor *cursor, Error *error)
 {
@@ -16,22 +17,64 @@ void list_imports(App *app, Request *request)
     reply_paged_list(app, request, "imports", list_page, cJSON_CreateObject());
 }
 
-bool read_import(App *app, Request *request, const char *id, Buffer *document)
+Fetch read_import(App *app, Request *request, const char *id, ImportReader *reader)
 {
     Error error;
-    if (!imports_document(app->store, request_caller(request)->name, id, document, &error)) {
+    bool is_done;
+    if (!imports_read_piece(app->store, request_caller(request)->name, id, reader, &is_done, &error)) {
         reply_store_failure(app, request, &error);
-        return false;
+        return FETCH_REFUSED;
     }
-    return document->length > 0 || check_permission(request, &(Belonging){.kind = "import", .id = id}, TO_READ);
+    if (!is_done) {
+        driver_wake(app->driver);
+        return FETCH_LATER;
+    }
+    const Belonging missing = {.kind = "import", .id = id};
+    return reader->text.length > 0 || check_permission(request, &missing, TO_READ) ? FETCHED : FETCH_REFUSED;
 }
 
-static void reply_import(App *app, Request *request, const char *id)
+typedef struct ImportReply {
+    App *app;
+    char id[USER_NAME_SIZE]; /* as long as a segment of the path */
+    ImportReader reader;
+    unsigned status;
+    Buffer account; /* a JSON object whose members join the document's, or empty */
+} ImportReply;
+
+static void clear_reply(void *state)
 {
-    Buffer document = {0};
-    if (read_import(app, request, id, &document))
-        reply_buffer(request, 200, JSON_TYPE, &document);
-    buffer_free(&document);
+    ImportReply *reply = state;
+    buffer_free(&reply->reader.text);
+    buffer_free(&reply->account);
+}
+
+static void try_reply(void *state, Request *request)
+{
+    static const RetryClass reading = {sizeof(ImportReply), try_reply, clear_reply};
+    ImportReply *reply = state;
+    Buffer *document = &reply->reader.text;
+    Fetch fetch = read_import(reply->app, request, reply->id, &reply->reader);
+    if (fetch == FETCH_LATER) {
+        driver_retry(reply->app->driver, request, &reading, reply);
+        return;
+    }
+    document->failed |= reply->account.failed;
+    if (fetch == FETCHED && reply->account.length > 0) {
+        document->data[document->length - 1] = ',';
+        buffer_append_text(document, reply->account.data + 1);
+    }
+    if (fetch == FETCHED)
+        reply_buffer(request, reply->status, JSON_TYPE, document);
+    clear_reply(reply);
+}
+
+/* Takes `account`. */
+static void reply_import(App *app, Request *request, const char *id, unsigned status, Buffer *account)
+{
+    ImportReply reply = {.app = app, .status = status, .account = *account};
+    *account = (Buffer){0};
+    snprintf(reply.id, sizeof reply.id, "%s", id);
+    try_reply(&reply, request);
 }
 
 typedef struct ImportJob {
@@ -73,19 +116,6 @@ static void run_import(void *state)
     cJSON_Delete(import);
 }
 
-/* The two objects become one without being parsed again. */
-static void reply_with_account(ImportJob *job, Request *request)
-{
-    Buffer document = {0};
-    if (read_import(job->app, request, job->row.id, &document)) {
-        document.length--;
-        document.failed |= job->account.failed;
-        buffer_printf(&document, ",%s", job->account.failed ? "" : job->account.data + 1);
-        reply_buffer(request, 201, JSON_TYPE, &document);
-    }
-    buffer_free(&document);
-}
-
 static void finish_import(void *state, Request *request)
 {
     ImportJob *job = state;
@@ -96,7 +126,7 @@ static void finish_import(void *state, Request *request)
     else if (!job->is_stored)
         reply_proxy_failure(request, &job->store, &job->error);
     else
-        reply_with_account(job, request);
+        reply_import(job->app, request, job->row.id, 201, &job->account);
 }
 
 static void clear_import(void *state)
@@ -121,7 +151,7 @@ void create_import(App *app, Request *request)
 
 void get_import(App *app, Request *request)
 {
-    reply_import(app, request, request_segment(request, 0));
+    reply_import(app, request, request_segment(request, 0), 200, &(Buffer){0});
 }
 
 static bool check_import(App *app, Request *request, const char *id, Intent intent)
@@ -147,7 +177,7 @@ void relabel_import(App *app, Request *request)
         return;
     Error error;
     if (imports_relabel(app->store, id, change.name, change.sets_shared ? &change.shared : NULL, &error))
-        reply_import(app, request, id);
+        reply_import(app, request, id, 200, &(Buffer){0});
     else
         reply_store_failure(app, request, &error);
 }

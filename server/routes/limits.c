@@ -10,44 +10,34 @@
 typedef struct LimitsJob {
     App *app;
     Request *request;
-    const cJSON *links;
-    cJSON *limits;
-    Error error;
 } LimitsJob;
+
+static void reply_limits(const LimitsJob *job, const cJSON *links)
+{
+    StoreProxy store = job_store(job->app, job->request);
+    MatrixAccess access = {.user = request_caller(job->request)->name, .proxy = &store};
+    MatrixLibrary *matrices = stored_library_create(&access, NULL);
+    cJSON *reply = cJSON_CreateObject();
+    bool built = matrices && json_set(reply, "limits", limits_of_links(links, matrices, &store.watch));
+    matrix_library_destroy(matrices);
+    reply_json(job->request, 200, json_finish(reply, built));
+}
 
 static void run_limits(void *state)
 {
-    LimitsJob *job = state;
-    StoreProxy store = job_store(job->app, job->request);
-    MatrixAccess access = {.user = request_caller(job->request)->name, .proxy = &store};
-    MatrixLibrary *matrices = stored_library_create(&access, &job->error);
-    const Watch watch = job_watch(job->request);
-    job->limits = matrices ? limits_of_links(job->links, matrices, &watch) : NULL;
-    matrix_library_destroy(matrices);
-}
-
-static void finish_limits(void *state, Request *request)
-{
-    LimitsJob *job = state;
-    reply_list(job->app, request, "limits", job->limits, &job->error);
-    job->limits = NULL;
-}
-
-static void clear_limits(void *state)
-{
-    cJSON_Delete(((LimitsJob *)state)->limits);
+    static const Field fields[] = {{"links", FIELD_ARRAY, true}, {0}};
+    const LimitsJob *job = state;
+    const cJSON *links = json_get(request_fields(job->request, fields), "links");
+    if (cJSON_GetArraySize(links) > SPEC_MAX_CURVES)
+        reply_problem(job->request, 422, "these are more links than the limit of %d", SPEC_MAX_CURVES);
+    else if (links)
+        reply_limits(job, links);
 }
 
 void find_limits(App *app, Request *request)
 {
-    static const JobClass class = {LANE_DOCUMENTS, sizeof(LimitsJob), run_limits, finish_limits, clear_limits};
-    static const Field fields[] = {{"links", FIELD_ARRAY, true}, {0}};
-    const cJSON *body = request_fields(request, fields);
-    LimitsJob job = {app, request, json_get(body, "links"), .error = {"out of memory"}};
-    if (cJSON_GetArraySize(job.links) > SPEC_MAX_CURVES)
-        reply_problem(request, 422, "these are more links than the limit of %d", SPEC_MAX_CURVES);
-    else if (body)
-        jobs_start(app->jobs, request, &class, &job);
+    static const JobClass class = {LANE_DOCUMENTS, sizeof(LimitsJob), run_limits, NULL, NULL};
+    jobs_start(app->jobs, request, &class, &(LimitsJob){app, request});
 }
 
 /* An experiment's matrices stay usable though deleted, so the library sees all of them. */

@@ -27,18 +27,35 @@ void get_health(App *app, Request *request)
     }
 }
 
+typedef struct OverviewReply {
+    App *app;
+    OverviewStep *step;
+    Overview overview;
+} OverviewReply;
+
+static void abandon_overview(void *state)
+{
+    buffer_free(&((OverviewReply *)state)->overview.document);
+}
+
+static void print_overview(void *state, Request *request)
+{
+    static const RetryClass printing = {sizeof(OverviewReply), print_overview, abandon_overview};
+    OverviewReply *reply = state;
+    if (reply->step(reply->app->scheduler, &reply->overview))
+        reply_buffer(request, 200, JSON_TYPE, &reply->overview.document);
+    else
+        continue_next_turn(reply->app, request, &printing, reply);
+}
+
 void get_queue(App *app, Request *request)
 {
-    Buffer document = {0};
-    scheduler_queue(app->scheduler, request_caller(request)->name, &document);
-    reply_buffer(request, 200, JSON_TYPE, &document);
+    print_overview(&(OverviewReply){app, scheduler_queue_step, {.viewer = request_caller(request)->name}}, request);
 }
 
 void list_workers(App *app, Request *request)
 {
-    Buffer document = {0};
-    scheduler_workers(app->scheduler, request_caller(request)->name, &document);
-    reply_buffer(request, 200, JSON_TYPE, &document);
+    print_overview(&(OverviewReply){app, scheduler_workers_step, {.viewer = request_caller(request)->name}}, request);
 }
 
 static void write_metric(Buffer *text, const char *name, const char *type, const char *help, double value)

@@ -10,8 +10,10 @@
 #include "server/routes/experiments.h"
 #include "server/routes/limits.h"
 #include "server/routes/selection.h"
+#include "server/routes/steps.h"
 
 #include <math.h>
+#include <string.h>
 #include <strings.h>
 
 static const char *query_or(const Request *request, const char *name, const char *fallback)
@@ -28,8 +30,6 @@ typedef struct AnswersJob {
     bool wants_gaps;
     Question question;
     int reference;
-    cJSON *answers;
-    Error error;
 } AnswersJob;
 
 static cJSON *envelopes_document(const cJSON *curves, Error *error)
@@ -39,41 +39,40 @@ static cJSON *envelopes_document(const cJSON *curves, Error *error)
                        json_set(document, "curves", envelopes_of(curves)) || error_set(error, "out of memory"));
 }
 
+static cJSON *answers_of(const AnswersJob *job, const cJSON *document, Error *error)
+{
+    const cJSON *curves = json_get(document, "curves");
+    cJSON *answers = job->wants_envelopes ? envelopes_document(curves, error)
+                                          : answers_document(curves, &job->question, job->reference, error);
+    bool ok = answers &&
+              (!job->wants_gaps || job_add_gaps(job->app, job->request, answers, curves, &job->question, error)) &&
+              (json_set(answers, "warnings", warnings_of_results(document)) || error_set(error, "out of memory"));
+    return json_finish(answers, ok);
+}
+
 static void run_answers(void *state)
 {
     AnswersJob *job = state;
-    cJSON *document = selection_document(&job->selection, &job->error);
-    const cJSON *curves = json_get(document, "curves");
-    if (document)
-        job->answers = job->wants_envelopes ? envelopes_document(curves, &job->error)
-                                            : answers_document(curves, &job->question, job->reference, &job->error);
-    if (job->answers && job->wants_gaps)
-        job->answers = json_finish(
-            job->answers, job_add_gaps(job->app, job->request, job->answers, curves, &job->question, &job->error));
-    cJSON *warnings = job->answers ? warnings_of_results(document) : NULL;
-    if (job->answers && !json_set(job->answers, "warnings", warnings))
-        job->answers = json_finish(job->answers, error_set(&job->error, "out of memory"));
+    Error error;
+    cJSON *document = selection_document(&job->selection, &error);
+    cJSON *answers = document ? answers_of(job, document, &error) : NULL;
     cJSON_Delete(document);
-}
-
-static void finish_answers(void *state, Request *request)
-{
-    AnswersJob *job = state;
-    if (job->answers)
-        reply_json(request, 200, job->answers);
+    if (answers)
+        reply_json(job->request, 200, answers);
     else
-        reply_problem(request, 422, "%s", job->error.message);
-    job->answers = NULL;
+        reply_problem(job->request, 422, "%s", error.message);
 }
 
-static void clear_answers(void *state)
+static void clear_selection(void *state)
 {
-    AnswersJob *job = state;
-    selection_free(&job->selection);
-    cJSON_Delete(job->answers);
+    selection_free(state);
 }
 
-static const JobClass answering = {LANE_DOCUMENTS, sizeof(AnswersJob), run_answers, finish_answers, clear_answers};
+static void start_answering(void *state, Request *request)
+{
+    static const JobClass answering = {LANE_DOCUMENTS, sizeof(AnswersJob), run_answers, NULL, clear_selection};
+    selection_start_job(((AnswersJob *)state)->app, request, &answering, state);
+}
 
 void answer_experiment(App *app, Request *request)
 {
@@ -88,10 +87,10 @@ void answer_experiment(App *app, Request *request)
         !query_count(request, "reference", 0, SELECTION_MAX_CURVES - 1, &reference))
         return;
     job.reference = (int)reference;
-    selection_start_job(app, request, &answering, &job);
+    start_answering(&job, request);
 }
 
-void answer_curves(App *app, Request *request)
+static void read_question(void *state)
 {
     static const Field fields[] = {{"curves", FIELD_ARRAY, true},
                                    {"target", FIELD_NUMBER, true},
@@ -100,77 +99,83 @@ void answer_curves(App *app, Request *request)
                                    {"reference", FIELD_COUNT, false},
                                    {"limits", FIELD_BOOLEAN, false},
                                    {0}};
-    const cJSON *body = request_fields(request, fields);
-    AnswersJob job = {.app = app,
-                      .request = request,
-                      .wants_gaps = json_flag(body, "limits", true),
-                      .question = {json_text(body, "metric", "bler"), json_number(body, "target", NAN),
-                                   json_text(body, "axis", "snr_db")},
-                      .reference = (int)fmin(json_number(body, "reference", 0), SELECTION_MAX_CURVES)};
-    if (body && select_curves(&job.selection, request, json_get(body, "curves"), ""))
-        selection_start_job(app, request, &answering, &job);
+    AnswersJob *job = state;
+    const cJSON *body = request_fields(job->request, fields);
+    if (!body || !select_curves(&job->selection, job->request, json_get(body, "curves"), ""))
+        return;
+    job->wants_gaps = json_flag(body, "limits", true);
+    job->question = (Question){json_text(body, "metric", "bler"), json_number(body, "target", NAN),
+                               json_text(body, "axis", "snr_db")};
+    job->reference = (int)fmin(json_number(body, "reference", 0), SELECTION_MAX_CURVES);
+}
+
+void answer_curves(App *app, Request *request)
+{
+    static const JobClass reading = {LANE_DOCUMENTS, sizeof(AnswersJob), read_question, start_answering, NULL};
+    AnswersJob job = {.app = app, .request = request};
+    job_start_if_large(app, request, &reading, &job, request_is_large(request));
 }
 
 void envelope_of_experiment(App *app, Request *request)
 {
-    AnswersJob job = {.wants_envelopes = true};
+    AnswersJob job = {.app = app, .request = request, .wants_envelopes = true};
     select_experiment(&job.selection, request_segment(request, 0));
     if (check_experiment(app, request, request_segment(request, 0), TO_READ, NULL))
-        selection_start_job(app, request, &answering, &job);
+        start_answering(&job, request);
+}
+
+static void read_curves(void *state)
+{
+    static const Field fields[] = {{"curves", FIELD_ARRAY, true}, {0}};
+    AnswersJob *job = state;
+    const cJSON *body = request_fields(job->request, fields);
+    if (body)
+        select_curves(&job->selection, job->request, json_get(body, "curves"), "");
 }
 
 void envelope_of_curves(App *app, Request *request)
 {
-    static const Field fields[] = {{"curves", FIELD_ARRAY, true}, {0}};
-    const cJSON *body = request_fields(request, fields);
-    AnswersJob job = {.wants_envelopes = true};
-    if (body && select_curves(&job.selection, request, json_get(body, "curves"), ""))
-        selection_start_job(app, request, &answering, &job);
+    static const JobClass reading = {LANE_DOCUMENTS, sizeof(AnswersJob), read_curves, start_answering, NULL};
+    AnswersJob job = {.app = app, .request = request, .wants_envelopes = true};
+    job_start_if_large(app, request, &reading, &job, request_is_large(request));
 }
 
+/* The JSON values belong to the request. */
 typedef struct ExportJob {
     Selection selection;
-    cJSON *description; /* of a figure, or NULL; the selection and the options point into it */
+    App *app;
+    Request *request;
+    const cJSON *saved_figure; /* or NULL */
+    const cJSON *description;  /* of a figure, or NULL; the selection and the options point into it */
     const ExportFormat *format;
     ExportOptions options;
-    Buffer file;
-    char file_name[EXPORT_FILE_NAME_SIZE];
-    unsigned status;
-    Error error;
 } ExportJob;
 
 static void run_export(void *state)
 {
     ExportJob *job = state;
-    cJSON *document = selection_document(&job->selection, &job->error);
-    job->status = 422;
-    if (document && export_check(document, &job->options, &job->error)) {
-        job->status = export_write(job->format, document, &job->options, &job->file, &job->error) ? 200 : 500;
-        export_file_name(job->format, json_get(job->description, "name") ? job->description : document, job->file_name);
+    Buffer file = {0};
+    Error error;
+    cJSON *document = selection_document(&job->selection, &error);
+    if (!document || !export_check(document, &job->options, &error)) {
+        reply_problem(job->request, 422, "%s", error.message);
+    } else if (!export_write(job->format, document, &job->options, &file, &error)) {
+        reply_problem(job->request, 500, "%s", error.message);
+    } else {
+        char name[EXPORT_FILE_NAME_SIZE];
+        export_file_name(job->format, json_get(job->description, "name") ? job->description : document, name);
+        reply_header(job->request, "Content-Disposition", "attachment; filename=\"%s\"", name);
+        reply_buffer(job->request, 200, job->format->content_type, &file);
     }
+    buffer_free(&file);
     cJSON_Delete(document);
 }
 
-static void finish_export(void *state, Request *request)
+static void start_exporting(void *state, Request *request)
 {
-    ExportJob *job = state;
-    if (job->status != 200) {
-        reply_problem(request, job->status, "%s", job->error.message);
-        return;
-    }
-    reply_header(request, "Content-Disposition", "attachment; filename=\"%s\"", job->file_name);
-    reply_buffer(request, 200, job->format->content_type, &job->file);
+    static const JobClass exporting = {LANE_DOCUMENTS, sizeof(ExportJob), run_export, NULL, clear_selection};
+    selection_start_job(((ExportJob *)state)->app, request, &exporting, state);
 }
-
-static void clear_export(void *state)
-{
-    ExportJob *job = state;
-    selection_free(&job->selection);
-    cJSON_Delete(job->description);
-    buffer_free(&job->file);
-}
-
-static const JobClass exporting = {LANE_DOCUMENTS, sizeof(ExportJob), run_export, finish_export, clear_export};
 
 static bool read_export_query(ExportJob *job, Request *request)
 {
@@ -183,9 +188,10 @@ static bool read_export_query(ExportJob *job, Request *request)
         return false;
     if (request_query(request, "envelope"))
         job->options.envelope = with_envelope ? WITH_ENVELOPE : WITHOUT_ENVELOPE;
-    job->format = export_format(query_or(request, "format", "csv"), &job->error);
+    Error error;
+    job->format = export_format(query_or(request, "format", "csv"), &error);
     if (!job->format)
-        reply_problem(request, 400, "%s", job->error.message);
+        reply_problem(request, 400, "%s", error.message);
     return job->format != NULL;
 }
 
@@ -195,27 +201,57 @@ void export_experiment(App *app, Request *request)
         export_bundle(app, request);
         return;
     }
-    ExportJob job = {0};
+    ExportJob job = {.app = app, .request = request};
     select_experiment(&job.selection, request_segment(request, 0));
     if (check_experiment(app, request, request_segment(request, 0), TO_READ, NULL) && read_export_query(&job, request))
-        selection_start_job(app, request, &exporting, &job);
+        start_exporting(&job, request);
 }
 
-void export_described(App *app, Request *request, cJSON *description)
+/* If it fails, it has replied. */
+static void follow_description(ExportJob *job)
 {
-    ExportJob job = {.description = description};
-    if (read_export_query(&job, request) &&
-        select_described(&job.selection, request, description, json_text(description, "name", "Comparison")))
-        selection_start_job(app, request, &exporting, &job);
+    const cJSON *description = job->description;
+    if (read_export_query(job, job->request))
+        select_described(&job->selection, job->request, description, json_text(description, "name", "Comparison"));
+}
+
+static const char *description_text(const cJSON *figure)
+{
+    return json_get(figure, "description")->valuestring;
+}
+
+static void read_saved_description(void *state)
+{
+    ExportJob *job = state;
+    const char *text = description_text(job->saved_figure);
+    cJSON *description = request_keep_json(job->request, json_parse(text, strlen(text), NULL), strlen(text));
+    job->description = description;
+    if (json_set_copy(description, "name", json_get(job->saved_figure, "name")))
+        follow_description(job);
     else
-        cJSON_Delete(description);
+        reply_problem(job->request, 503, "the server is out of memory");
+}
+
+void export_saved_figure(App *app, Request *request, const cJSON *figure)
+{
+    static const JobClass reading = {LANE_DOCUMENTS, sizeof(ExportJob), read_saved_description, start_exporting, NULL};
+    ExportJob job = {.app = app, .request = request, .saved_figure = figure};
+    job_start_if_large(app, request, &reading, &job, strlen(description_text(figure)) > SMALL_JSON_BYTES);
+}
+
+static void read_given_description(void *state)
+{
+    static const Field fields[] = {DESCRIPTION_FIELDS, {"name", FIELD_TITLE, false}, {0}};
+    ExportJob *job = state;
+    const cJSON *body = request_fields(job->request, fields);
+    job->description = body ? describe_figure(job->request, body) : NULL;
+    if (job->description)
+        follow_description(job);
 }
 
 void export_curves(App *app, Request *request)
 {
-    static const Field fields[] = {DESCRIPTION_FIELDS, {"name", FIELD_TITLE, false}, {0}};
-    const cJSON *body = request_fields(request, fields);
-    cJSON *description = body ? describe_figure(request, body) : NULL;
-    if (description)
-        export_described(app, request, description);
+    static const JobClass reading = {LANE_DOCUMENTS, sizeof(ExportJob), read_given_description, start_exporting, NULL};
+    ExportJob job = {.app = app, .request = request};
+    job_start_if_large(app, request, &reading, &job, request_is_large(request));
 }

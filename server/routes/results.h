@@ -11,7 +11,7 @@ Handler export_curves;
 Handler envelope_of_experiment;
 Handler envelope_of_curves;
 
-/* Replies with the file of a figure's description (selection.h), which it deletes. That may also have a "name". */
-void export_described(App *app, Request *request, cJSON *description);
+/* Replies with the file of a figure from figures_find, which the request must own. */
+void export_saved_figure(App *app, Request *request, const cJSON *figure);
 
 #endif

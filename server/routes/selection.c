@@ -6,13 +6,13 @@
 #include "server/http/fields.h"
 #include "server/routes/experiments.h"
 #include "server/routes/imports.h"
-#include "server/store/imports.h"
+#include "server/scheduler/experiment/deadline.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-/* Fetching pauses for the loop's next turn after so many bytes. */
-enum { BYTES_AT_ONCE = MIB };
+/* Fetching goes on in the loop's next turn once it has taken this long. */
+#define FETCH_SECONDS 0.002
 
 void select_experiment(Selection *selection, const char *id)
 {
@@ -63,6 +63,7 @@ cJSON *describe_figure(Request *request, const cJSON *fields)
         description = json_finish(description, json_get(description, field->string) ||
                                                    json_set_copy(description, field->string, field) ||
                                                    faults_add(&faults, "", "Out of memory."));
+    description = request_keep_json(request, description, request_body(request)->length);
     if (!description)
         reply_faults(request, 422, &faults);
     faults_free(&faults);
@@ -103,8 +104,6 @@ bool selection_is_readable(const Selection *selection, App *app, Request *reques
     return !selection->experiment || check_experiment(app, request, selection->experiment, TO_READ, NULL);
 }
 
-typedef enum Fetch { FETCHED, FETCH_LATER, FETCH_REFUSED } Fetch;
-
 static Fetch read_experiment(App *app, Request *request, const char *id, DocumentReader *reader)
 {
     if (!check_experiment(app, request, id, TO_READ, NULL))
@@ -119,16 +118,16 @@ static Fetch read_experiment(App *app, Request *request, const char *id, Documen
 
 static Fetch add_source(Selection *selection, App *app, Request *request, const char *id, bool is_import)
 {
-    DocumentReader *reader = &selection->reader;
-    Fetch fetch = !is_import                                     ? read_experiment(app, request, id, reader)
-                  : read_import(app, request, id, &reader->text) ? FETCHED
-                                                                 : FETCH_REFUSED;
+    Fetch fetch = is_import ? read_import(app, request, id, &selection->import_reader)
+                            : read_experiment(app, request, id, &selection->reader);
     if (fetch != FETCHED)
         return fetch;
-    size_t length = reader->text.length;
-    selection->sources[selection->source_count++] = (Source){id, buffer_take(&reader->text), length};
+    Buffer *text = is_import ? &selection->import_reader.text : &selection->reader.text;
+    size_t length = text->length;
+    selection->sources[selection->source_count++] = (Source){id, buffer_take(text), length};
     selection->bytes += length;
-    *reader = (DocumentReader){0};
+    selection->reader = (DocumentReader){0};
+    selection->import_reader = (ImportReader){0};
     if (selection->bytes <= (size_t)SELECTION_MAX_MIB * MIB)
         return FETCHED;
     reply_problem(request, 422, "these experiments and imports are larger than the limit of %d MiB together",
@@ -148,11 +147,11 @@ static Fetch fetch_sources(Selection *selection, App *app, Request *request)
 {
     if (selection->experiment)
         return add_source(selection, app, request, selection->experiment, false);
-    size_t pause_at = selection->bytes + BYTES_AT_ONCE;
+    Deadline deadline = deadline_after(FETCH_SECONDS);
     for (const cJSON *choice; (choice = selection->next_choice); selection->next_choice = choice->next) {
         if (!is_first_of_its_source(selection, choice))
             continue;
-        if (selection->bytes >= pause_at) {
+        if (!deadline_allows(&deadline)) {
             driver_wake(app->driver);
             return FETCH_LATER;
         }
@@ -286,6 +285,7 @@ cJSON *selection_document(Selection *selection, Error *error)
 void selection_free(Selection *selection)
 {
     buffer_free(&selection->reader.text);
+    buffer_free(&selection->import_reader.text);
     for (size_t i = 0; i < selection->source_count; i++)
         free(selection->sources[i].text);
 }

@@ -4,6 +4,7 @@
 #define WATERFALL_SERVER_ROUTES_SELECTION_H
 
 #include "server/routes/app.h"
+#include "server/store/imports.h"
 
 enum { SELECTION_MAX_CURVES = 200, SELECTION_MAX_MIB = 64 };
 
@@ -20,7 +21,8 @@ typedef struct Selection {
     const char *name;
 
     const cJSON *next_choice; /* whose source is fetched next */
-    DocumentReader reader;    /* of that source */
+    DocumentReader reader;    /* of that source, if it is an experiment */
+    ImportReader import_reader;
     Source sources[SELECTION_MAX_CURVES];
     size_t source_count;
     size_t bytes;
@@ -38,7 +40,8 @@ bool select_curves(Selection *selection, Request *request, const cJSON *choices,
         "theory", FIELD_ARRAY, false                                                                                   \
     }
 
-/* A copy of an object with those fields, in which the view and the theory are valid. If it fails, it has replied. */
+/* A copy of an object with those fields, in which the view and the theory are valid. The request owns it. If it fails,
+ * it has replied. */
 cJSON *describe_figure(Request *request, const cJSON *fields);
 
 /* Selects a description's experiment or curves. If it fails, it has replied. */

@@ -69,9 +69,8 @@ static Spec *take_spec(SpecJob *job)
     return spec;
 }
 
-static void prepare(void *state)
+static void prepare(SpecJob *job)
 {
-    SpecJob *job = state;
     Error error;
     resolve(job);
     if (!job->refusal && !(job->prepared = spec_prepare(take_spec(job), job->matrices, &error)))
@@ -85,17 +84,27 @@ static PreparedSpec *take_prepared(SpecJob *job)
     return prepared;
 }
 
+/* Ends each job's `run`. It replies with the faults or the reply, if there are any, and frees what the loop does not
+ * need. */
+static void conclude(SpecJob *job)
+{
+    if (job->refusal)
+        reply_faults(job->request, job->refusal, &job->faults);
+    else if (job->reply.length > 0 || job->reply.failed)
+        reply_buffer(job->request, 200, JSON_TYPE, &job->reply);
+    spec_destroy(job->spec);
+    matrix_library_destroy(job->matrices);
+    faults_free(&job->faults);
+    buffer_free(&job->reply);
+}
+
 static void clear(void *state)
 {
     SpecJob *job = state;
-    spec_destroy(job->spec);
     prepared_spec_destroy(job->prepared);
     extension_destroy(job->extension);
-    matrix_library_destroy(job->matrices);
-    faults_free(&job->faults);
     buffer_free(&job->old_spec);
     buffer_free(&job->old.text);
-    buffer_free(&job->reply);
 }
 
 static void start(App *app, Request *request, const JobClass *class)
@@ -104,13 +113,15 @@ static void start(App *app, Request *request, const JobClass *class)
     jobs_start(app->jobs, request, class, &job);
 }
 
+static void prepare_submission(void *state)
+{
+    prepare(state);
+    conclude(state);
+}
+
 static void finish_submission(void *state, Request *request)
 {
     SpecJob *job = state;
-    if (job->refusal) {
-        reply_faults(request, job->refusal, &job->faults);
-        return;
-    }
     if (spec_uses_plugins(job->prepared) && !check_may_run_plugins(job->app, request))
         return;
     char id[EXPERIMENT_ID_SIZE] = "";
@@ -123,17 +134,8 @@ static void finish_submission(void *state, Request *request)
 
 void submit_experiment(App *app, Request *request)
 {
-    static const JobClass submission = {LANE_DOCUMENTS, sizeof(SpecJob), prepare, finish_submission, clear};
+    static const JobClass submission = {LANE_DOCUMENTS, sizeof(SpecJob), prepare_submission, finish_submission, clear};
     start(app, request, &submission);
-}
-
-static void send_reply(void *state, Request *request)
-{
-    SpecJob *job = state;
-    if (job->refusal)
-        reply_faults(request, job->refusal, &job->faults);
-    else
-        reply_buffer(request, 200, JSON_TYPE, &job->reply);
 }
 
 static void validate(void *state)
@@ -142,20 +144,17 @@ static void validate(void *state)
     resolve(job);
     if (!job->refusal)
         json_append(&job->reply, spec_json(job->spec), JSON_COMPACT);
+    conclude(job);
 }
 
 void validate_spec(App *app, Request *request)
 {
-    static const JobClass validation = {LANE_DOCUMENTS, sizeof(SpecJob), validate, send_reply, clear};
+    static const JobClass validation = {LANE_DOCUMENTS, sizeof(SpecJob), validate, NULL, NULL};
     start(app, request, &validation);
 }
 
-static void draw_outline(void *state)
+static void append_outline(SpecJob *job)
 {
-    SpecJob *job = state;
-    resolve(job);
-    if (job->refusal)
-        return;
     Error error;
     cJSON *outline = spec_outline(job->spec, job->matrices, &error);
     if (!outline)
@@ -164,9 +163,18 @@ static void draw_outline(void *state)
     cJSON_Delete(outline);
 }
 
+static void draw_outline(void *state)
+{
+    SpecJob *job = state;
+    resolve(job);
+    if (!job->refusal)
+        append_outline(job);
+    conclude(job);
+}
+
 void outline_spec(App *app, Request *request)
 {
-    static const JobClass outlining = {LANE_DOCUMENTS, sizeof(SpecJob), draw_outline, send_reply, clear};
+    static const JobClass outlining = {LANE_DOCUMENTS, sizeof(SpecJob), draw_outline, NULL, NULL};
     start(app, request, &outlining);
 }
 
@@ -202,15 +210,8 @@ static void take_curves(SpecJob *job, const cJSON *experiment)
     }
 }
 
-static void evaluate(void *state)
+static void compute_curves(SpecJob *job)
 {
-    SpecJob *job = state;
-    resolve(job);
-    if (!job->refusal && spec_method(job->spec) != SPEC_ANALYTIC && spec_method(job->spec) != SPEC_BOUND)
-        fail(job, 422, "/method",
-             "only the analytic method and the bounds are evaluated at once; submit this as an experiment");
-    if (job->refusal)
-        return;
     TimedRequest evaluation = {job->request, clock_seconds(CLOCK_MONOTONIC) + EVALUATION_SECONDS};
     const RunnerOptions options = {
         .threads = 1, .owner = job->user, .matrices = job->matrices, .progress = goes_on, .context = &evaluation};
@@ -227,9 +228,21 @@ static void evaluate(void *state)
     buffer_free(&text);
 }
 
+static void evaluate(void *state)
+{
+    SpecJob *job = state;
+    resolve(job);
+    if (!job->refusal && spec_method(job->spec) != SPEC_ANALYTIC && spec_method(job->spec) != SPEC_BOUND)
+        fail(job, 422, "/method",
+             "only the analytic method and the bounds are evaluated at once; submit this as an experiment");
+    if (!job->refusal)
+        compute_curves(job);
+    conclude(job);
+}
+
 void evaluate_spec(App *app, Request *request)
 {
-    static const JobClass evaluation = {LANE_DOCUMENTS, sizeof(SpecJob), evaluate, send_reply, clear};
+    static const JobClass evaluation = {LANE_DOCUMENTS, sizeof(SpecJob), evaluate, NULL, NULL};
     start(app, request, &evaluation);
 }
 
@@ -238,12 +251,11 @@ static void prepare_extension(void *state)
     SpecJob *job = state;
     Error error;
     prepare(job);
-    if (job->refusal)
-        return;
-    job->extension =
-        extension_create(request_segment(job->request, 0), take_prepared(job), &job->old_spec, &job->old.text, &error);
-    if (!job->extension)
+    const char *id = request_segment(job->request, 0);
+    if (!job->refusal &&
+        !(job->extension = extension_create(id, take_prepared(job), &job->old_spec, &job->old.text, &error)))
         fail(job, 500, "", error.message);
+    conclude(job);
 }
 
 typedef struct PendingExtension {
@@ -281,10 +293,7 @@ static void finish_extension(void *state, Request *request)
     SpecJob *job = state;
     PendingExtension pending = {job->app, job->extension};
     job->extension = NULL;
-    if (job->refusal)
-        reply_faults(request, job->refusal, &job->faults);
-    else
-        apply_extension(&pending, request);
+    apply_extension(&pending, request);
 }
 
 static void read_old_experiment(void *state, Request *request)

@@ -1,5 +1,6 @@
 #include "server/routes/steering.h"
 
+#include "server/routes/owner_stop.h"
 #include "server/scheduler/roster.h"
 #include "server/store/users.h"
 
@@ -48,7 +49,19 @@ void cancel_entry(App *app, Request *request)
     stop_entry(app, request, EXPERIMENT_CANCELLED, "cancelled the queue's entry");
 }
 
-static void stop_user_work(App *app, Request *request, ExperimentState state, const char *deed)
+static void reply_paused(App *app, Request *request, const char *owner)
+{
+    (void)owner;
+    reply_done(app, request, OUTCOME_OK, NULL, "paused all experiments of");
+}
+
+static void reply_cancelled(App *app, Request *request, const char *owner)
+{
+    (void)owner;
+    reply_done(app, request, OUTCOME_OK, NULL, "cancelled all experiments of");
+}
+
+static void stop_user_work(App *app, Request *request, ExperimentState state, OwnerStopReply *reply)
 {
     User user;
     Error reason, error;
@@ -57,19 +70,19 @@ static void stop_user_work(App *app, Request *request, ExperimentState state, co
     } else if (!user.name[0]) {
         reply_problem(request, 404, "there is no user %.64s", request_segment(request, 0));
     } else {
-        Outcome outcome = scheduler_stop_owner(app->scheduler, user.name, stopping_by(request, state, &reason), &error);
-        reply_done(app, request, outcome, &error, deed);
+        const OwnerStop stop = {.owner = user.name, .stopping = stopping_by(request, state, &reason)};
+        stop_work_of_owner(app, request, stop, reply);
     }
 }
 
 void pause_user_work(App *app, Request *request)
 {
-    stop_user_work(app, request, EXPERIMENT_PAUSED, "paused all experiments of");
+    stop_user_work(app, request, EXPERIMENT_PAUSED, reply_paused);
 }
 
 void cancel_user_work(App *app, Request *request)
 {
-    stop_user_work(app, request, EXPERIMENT_CANCELLED, "cancelled all experiments of");
+    stop_user_work(app, request, EXPERIMENT_CANCELLED, reply_cancelled);
 }
 
 void set_worker_aside(App *app, Request *request)

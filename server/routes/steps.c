@@ -12,9 +12,30 @@ static void call_loop(void *jobs, void (*function)(void *argument), void *argume
     jobs_call_loop(jobs, function, argument);
 }
 
+void job_start_if_large(App *app, Request *request, const JobClass *class, void *state, bool is_large)
+{
+    if (is_large) {
+        jobs_start(app->jobs, request, class, state);
+        return;
+    }
+    reply_hold(request);
+    class->run(state);
+    if (!reply_release(request))
+        class->finish(state, request);
+    if (class->clear)
+        class->clear(state);
+}
+
+StoreProxy job_store_to_the_end(App *app)
+{
+    return (StoreProxy){.store = app->store, .call_loop = call_loop, .context = app->jobs};
+}
+
 StoreProxy job_store(App *app, Request *request)
 {
-    return (StoreProxy){.store = app->store, .call_loop = call_loop, .context = app->jobs, .watch = job_watch(request)};
+    StoreProxy store = job_store_to_the_end(app);
+    store.watch = job_watch(request);
+    return store;
 }
 
 void reply_proxy_failure(Request *request, const StoreProxy *proxy, const Error *error)
@@ -22,83 +43,60 @@ void reply_proxy_failure(Request *request, const StoreProxy *proxy, const Error 
     reply_problem(request, proxy->was_over_quota ? 403 : proxy->was_full ? 507 : 500, "%s", error->message);
 }
 
-typedef struct ListJob {
+typedef struct Listing {
     App *app;
-    const Caller *caller;
-    StoreProxy store;
     ListPage *page;
     ListCursor cursor;
     size_t count;
     Buffer json;
-    bool ok;
+} Listing;
+
+static void clear_listing(void *state)
+{
+    buffer_free(&((Listing *)state)->json);
+}
+
+static void append_page(void *state, Request *request)
+{
+    static const RetryClass next_page = {sizeof(Listing), append_page, clear_listing};
+    Listing *listing = state;
+    App *app = listing->app;
     Error error;
-} ListJob;
-
-static bool append_page(Store *store, void *state, bool *is_done, Error *error)
-{
-    (void)store;
-    ListJob *job = state;
-    cJSON *page = job->page(job->app, job->caller, &job->cursor, error);
-    if (!page)
-        return false;
-    for (const cJSON *item = page->child; item; item = item->next) {
-        buffer_append_text(&job->json, job->count++ ? "," : "");
-        json_append(&job->json, item, JSON_COMPACT);
+    cJSON *page = listing->page(app, request_caller(request), &listing->cursor, &error);
+    if (!page) {
+        clear_listing(listing);
+        reply_store_failure(app, request, &error);
+        return;
     }
-    *is_done = cJSON_GetArraySize(page) < PAGE_ROWS;
+    for (const cJSON *item = page->child; item; item = item->next) {
+        if (cJSON_IsNull(item))
+            continue;
+        buffer_append_text(&listing->json, listing->count++ ? "," : "");
+        json_append(&listing->json, item, JSON_COMPACT);
+    }
+    bool is_last = cJSON_GetArraySize(page) < PAGE_ROWS;
     cJSON_Delete(page);
-    return true;
+    if (is_last) {
+        buffer_append_text(&listing->json, "]}");
+        reply_buffer(request, 200, JSON_TYPE, &listing->json);
+    } else {
+        continue_next_turn(app, request, &next_page, listing);
+    }
 }
 
-static void append_other_pages(void *state)
-{
-    ListJob *job = state;
-    job->ok = proxy_run_steps(&job->store, append_page, job, &job->error);
-}
-
-static void send_list(void *state, Request *request)
-{
-    ListJob *job = state;
-    buffer_append_text(&job->json, "]}");
-    if (job->ok)
-        reply_buffer(request, 200, JSON_TYPE, &job->json);
-    else
-        reply_proxy_failure(request, &job->store, &job->error);
-}
-
-static void clear_list(void *state)
-{
-    buffer_free(&((ListJob *)state)->json);
-}
-
-/* Most lists have one page, and need no job. */
 void reply_paged_list(App *app, Request *request, const char *key, ListPage *page, cJSON *others)
 {
-    static const JobClass listing = {LANE_DOCUMENTS, sizeof(ListJob), append_other_pages, send_list, clear_list};
-    ListJob job = {.app = app,
-                   .caller = request_caller(request),
-                   .store = job_store(app, request),
-                   .page = page,
-                   .cursor.before = FIRST_PAGE,
-                   .json.failed = !others};
-    buffer_append_text(&job.json, "{");
+    Listing listing = {.app = app, .page = page, .cursor.before = FIRST_PAGE, .json.failed = !others};
+    buffer_append_text(&listing.json, "{");
     const cJSON *member;
     cJSON_ArrayForEach(member, others) {
-        buffer_printf(&job.json, "\"%s\":", member->string);
-        json_append(&job.json, member, JSON_COMPACT);
-        buffer_append_text(&job.json, ",");
+        buffer_printf(&listing.json, "\"%s\":", member->string);
+        json_append(&listing.json, member, JSON_COMPACT);
+        buffer_append_text(&listing.json, ",");
     }
     cJSON_Delete(others);
-    buffer_printf(&job.json, "\"%s\":[", key);
-
-    bool is_done = false;
-    job.ok = append_page(app->store, &job, &is_done, &job.error);
-    if (job.ok && !is_done) {
-        jobs_start(app->jobs, request, &listing, &job);
-    } else {
-        send_list(&job, request);
-        clear_list(&job);
-    }
+    buffer_printf(&listing.json, "\"%s\":[", key);
+    append_page(&listing, request);
 }
 
 static bool step_until_deadline(Store *store, void *deadline, bool *is_done, Error *error)
@@ -115,17 +113,12 @@ static void run_upkeep(void *store)
     proxy_run_steps(store, step_until_deadline, &deadline, NULL);
 }
 
-static StoreProxy without_watch(StoreProxy store)
-{
-    store.watch = (Watch){0};
-    return store;
-}
-
 bool job_write_blob(StoreProxy *store, BlobWriter writer, Error *error)
 {
     bool is_stored = proxy_run_steps(store, blob_write_step, &writer, error);
     if (writer.number != 0) {
-        StoreProxy cleanup = without_watch(*store);
+        StoreProxy cleanup = *store;
+        cleanup.watch = (Watch){0};
         proxy_run_steps(&cleanup, blob_discard_step, &writer, NULL);
         run_upkeep(&cleanup);
     }
@@ -142,7 +135,7 @@ static void send_empty(void *state, Request *request)
 void reply_deleted(App *app, Request *request)
 {
     static const JobClass upkeep = {LANE_DOCUMENTS, sizeof(StoreProxy), run_upkeep, send_empty, NULL};
-    StoreProxy store = without_watch(job_store(app, request));
+    StoreProxy store = job_store_to_the_end(app);
     if (upkeep_has_work(app->store) && jobs_would_accept(app->jobs, request, upkeep.lane))
         jobs_start(app->jobs, request, &upkeep, &store);
     else

@@ -4,6 +4,7 @@
 #include "common/text.h"
 #include "server/accounts/secrets.h"
 #include "server/http/fields.h"
+#include "server/routes/owner_stop.h"
 #include "server/routes/steps.h"
 #include "server/store/quotas.h"
 #include "server/store/tokens.h"
@@ -214,6 +215,17 @@ static bool write_user(const UserForm *form, const User *user, const char *kept_
     return store_end(store, ok, error);
 }
 
+static void reply_changed_user(App *app, Request *request, const char *name)
+{
+    reply_user(app, request, 200, name);
+}
+
+static OwnerStop forbidden_work(const User *user)
+{
+    const char *reason = user->disabled ? "" : "it was paused because its owner may no longer run plug-ins";
+    return (OwnerStop){.owner = user->name, .stopping = {EXPERIMENT_PAUSED, reason}, .only_plugins = !user->disabled};
+}
+
 static void save_changes(const UserForm *form, Request *request, const User *user)
 {
     App *app = form->app;
@@ -227,14 +239,12 @@ static void save_changes(const UserForm *form, Request *request, const User *use
               role_name(user->role), user->disabled ? "disabled" : "enabled",
               user->may_run_plugins ? ", may run plug-ins" : "", form->password_hash[0] ? ", new password" : "");
     Outcome outcome = change_account(app->scheduler, user->name, form->body, &error);
-    if (outcome == OUTCOME_OK && user->disabled)
-        outcome = scheduler_pause_owner(app->scheduler, user->name, &error);
-    else if (outcome == OUTCOME_OK && !user_may_run_plugins(user))
-        outcome = scheduler_pause_plugins(app->scheduler, user->name, &error);
-    if (outcome == OUTCOME_OK)
-        reply_user(app, request, 200, user->name);
-    else
+    if (outcome != OUTCOME_OK)
         reply_outcome(request, outcome, &error);
+    else if (user->disabled || !user_may_run_plugins(user))
+        stop_work_of_owner(app, request, forbidden_work(user), reply_changed_user);
+    else
+        reply_changed_user(app, request, user->name);
 }
 
 static void update_user(const UserForm *form, Request *request)

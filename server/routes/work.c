@@ -3,6 +3,7 @@
 #include "common/json.h"
 #include "common/version.h"
 #include "protocol/known_answer.h"
+#include "server/routes/steps.h"
 #include "server/scheduler/dispatch.h"
 
 #include <inttypes.h>
@@ -11,6 +12,9 @@
 #include <string.h>
 
 enum { SWEEP_INTERVAL_MS = 250 };
+
+/* The loop itself reads the usual reports, so that they wait for no job. */
+enum { SMALL_MESSAGE_BYTES = 64 * KIB };
 
 /* A request for a lease, with what its reply must say about the report that came with it. */
 typedef struct Asking {
@@ -142,19 +146,19 @@ bool work_leases_matrix(const WorkRoutes *routes, const char *token_id, const ch
     return dispatch_token_leases_matrix(routes->scheduler, token_id, matrix_id);
 }
 
-/* Replies, and returns NULL, unless the body is JSON with a worker's id. */
-static cJSON *read_message(Request *request, char worker_id[WORKER_ID_SIZE])
+/* Replies, and returns NULL, unless the body is JSON with a worker's id. The request owns the result. */
+static const cJSON *read_message(Request *request, char worker_id[WORKER_ID_SIZE])
 {
     const Buffer *body = request_body(request);
-    Error error;
-    cJSON *message = json_parse(buffer_text(body), body->length, &error);
+    Error error = {"out of memory"};
+    const cJSON *message =
+        request_keep_json(request, json_parse(buffer_text(body), body->length, &error), body->length);
     const char *id = json_text(message, "worker", "");
     if (id[0] && strlen(id) < WORKER_ID_SIZE) {
         memcpy(worker_id, id, strlen(id) + 1);
         return message;
     }
     reply_problem(request, 400, "%s", message ? "worker must be the id that /work/join gave" : error.message);
-    cJSON_Delete(message);
     return NULL;
 }
 
@@ -200,18 +204,12 @@ void join_work(App *app, Request *request)
     reply_json(request, 200, json_finish(reply, json_set_text(reply, "worker", id)));
 }
 
-/* Replies, and returns false, if the report is malformed or refused. */
-static bool take_report(App *app, const cJSON *json, Asking *asking)
+/* Replies, and returns false, if the report is refused. */
+static bool take_report(App *app, const Report *report, Asking *asking)
 {
-    Report report;
     Error error;
     bool accepted;
-    if (!report_read(json, &report, &error)) {
-        reply_problem(asking->request, 400, "%s", error.message);
-        return false;
-    }
-    Outcome outcome = dispatch_report(app->scheduler, asking->worker_id, &report, &accepted, &error);
-    report_clear(&report);
+    Outcome outcome = dispatch_report(app->scheduler, asking->worker_id, report, &accepted, &error);
     asking->accepted = accepted ? "true" : "false";
     if (outcome != OUTCOME_OK)
         reply_outcome(asking->request, outcome, &error);
@@ -232,46 +230,75 @@ static void drop_parked(WorkRoutes *routes, const char *worker_id)
     free(asking);
 }
 
-void lease_work(App *app, Request *request)
+typedef struct LeaseRequest {
+    App *app;
+    Asking asking;
+    double wait_seconds;
+    Report report; /* its results belong to the request */
+    bool has_report;
+} LeaseRequest;
+
+static void read_lease_request(void *state)
 {
-    WorkRoutes *routes = app->work;
-    Asking asking = {.request = request, .accepted = "null"};
-    cJSON *message = read_message(request, asking.worker_id);
+    LeaseRequest *asked = state;
+    Request *request = asked->asking.request;
+    const cJSON *message = read_message(request, asked->asking.worker_id), *report = json_get(message, "report");
     if (!message)
         return;
-    double wait_seconds = fmax(0, fmin(LONG_POLL_SECONDS, json_number(message, "wait_seconds", 0)));
-    const cJSON *report = json_get(message, "report");
+    asked->wait_seconds = fmax(0, fmin(LONG_POLL_SECONDS, json_number(message, "wait_seconds", 0)));
+    asked->has_report = report && !cJSON_IsNull(report);
     Error error;
-    bool goes_on = lease_ids_read(json_get(message, "suspended"), &asking.suspended, &error);
-    if (!goes_on)
+    if (!lease_ids_read(json_get(message, "suspended"), &asked->asking.suspended, &error) ||
+        (asked->has_report && !report_read(report, &asked->report, &error)))
         reply_problem(request, 400, "%s", error.message);
-    goes_on = goes_on && (!report || cJSON_IsNull(report) || take_report(app, report, &asking));
-    cJSON_Delete(message);
-    if (!goes_on)
-        return;
+    else if (asked->report.results && !request_keep_json(request, asked->report.results, 0))
+        reply_problem(request, 503, "the server is out of memory");
+}
 
+static void clear_lease_request(void *state)
+{
+    Report *report = &((LeaseRequest *)state)->report;
+    report->results = NULL;
+    report_clear(report);
+}
+
+static void serve_lease_request(void *state, Request *request)
+{
+    (void)request;
+    const LeaseRequest *asked = state;
+    Asking asking = asked->asking;
+    WorkRoutes *routes = asked->app->work;
+    if (asked->has_report && !take_report(asked->app, &asked->report, &asking))
+        return;
     drop_parked(routes, asking.worker_id);
-    Asking *parked = wait_seconds > 0 ? malloc(sizeof *parked) : NULL;
+    Asking *parked = asked->wait_seconds > 0 ? malloc(sizeof *parked) : NULL;
     if (try_to_answer(routes, &asking, parked != NULL) == ANSWERED || !parked) {
         free(parked);
         return;
     }
-    asking.deadline_ms = uv_now(routes->timer.loop) + (uint64_t)(1000 * wait_seconds);
+    asking.deadline_ms = uv_now(routes->timer.loop) + (uint64_t)(1000 * asked->wait_seconds);
     asking.next = routes->parked;
     *parked = asking;
     routes->parked = parked;
 }
 
+void lease_work(App *app, Request *request)
+{
+    static const JobClass reading = {LANE_DOCUMENTS, sizeof(LeaseRequest), read_lease_request, serve_lease_request,
+                                     clear_lease_request};
+    LeaseRequest asked = {.app = app, .asking = {.request = request, .accepted = "null"}};
+    job_start_if_large(app, request, &reading, &asked, request_body(request)->length > SMALL_MESSAGE_BYTES);
+}
+
 void heartbeat_work(App *app, Request *request)
 {
     char worker_id[WORKER_ID_SIZE];
-    cJSON *message = read_message(request, worker_id);
+    const cJSON *message = read_message(request, worker_id);
     if (!message)
         return;
     const Heartbeat heartbeat = {.lease = json_count(message, "lease", 0),
                                  .progress = json_count(message, "progress", 0),
                                  .cpu_seconds = json_number(message, "cpu_seconds", NAN)};
-    cJSON_Delete(message);
     LeaseOrder order = dispatch_heartbeat(app->scheduler, worker_id, &heartbeat);
     cJSON *reply = cJSON_CreateObject();
     bool built = json_set_flag(reply, "cancel", order == ORDER_CANCEL) &&
@@ -279,14 +306,30 @@ void heartbeat_work(App *app, Request *request)
     reply_json(request, 200, json_finish(reply, built));
 }
 
+typedef struct Farewell {
+    App *app;
+    Request *request;
+    char worker_id[WORKER_ID_SIZE];
+    const char *crash; /* belongs to the request, or is NULL */
+} Farewell;
+
+static void read_farewell(void *state)
+{
+    Farewell *farewell = state;
+    farewell->crash = json_text(read_message(farewell->request, farewell->worker_id), "crash", NULL);
+}
+
+static void take_farewell(void *state, Request *request)
+{
+    const Farewell *farewell = state;
+    drop_parked(farewell->app->work, farewell->worker_id);
+    dispatch_leave(farewell->app->scheduler, farewell->worker_id, farewell->crash);
+    reply_empty(request);
+}
+
 void leave_work(App *app, Request *request)
 {
-    char worker_id[WORKER_ID_SIZE];
-    cJSON *message = read_message(request, worker_id);
-    if (!message)
-        return;
-    drop_parked(app->work, worker_id);
-    dispatch_leave(app->scheduler, worker_id, json_text(message, "crash", NULL));
-    cJSON_Delete(message);
-    reply_empty(request);
+    static const JobClass reading = {LANE_DOCUMENTS, sizeof(Farewell), read_farewell, take_farewell, NULL};
+    job_start_if_large(app, request, &reading, &(Farewell){.app = app, .request = request},
+                       request_body(request)->length > SMALL_MESSAGE_BYTES);
 }

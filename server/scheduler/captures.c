@@ -113,9 +113,10 @@ bool captures_deliver(Scheduler *scheduler, const char *key, Buffer *file)
     CaptureJob *job = scheduler->captures;
     while (job && !(job->is_leased && strcmp(job->lease.capture.key, key) == 0))
         job = job->next;
-    buffer_free(job ? &job->file : file);
-    if (job)
+    if (job) {
+        Buffer earlier = job->file;
         job->file = *file;
-    *file = (Buffer){0};
+        *file = earlier;
+    }
     return job != NULL;
 }

@@ -29,7 +29,8 @@ CaptureState captures_poll(Scheduler *scheduler, CaptureJob *job, Buffer *file, 
 /* Cancels it if it is pending, and frees it. Every job must be removed before the scheduler is destroyed. */
 void captures_remove(Scheduler *scheduler, CaptureJob *job);
 
-/* A worker hands in the file before its report. Takes the buffer's content. False if no lease has this key. */
+/* A worker hands in the file before its report. False if no lease has this key. The caller frees what `file` then
+ * holds: the refused file, or one that it replaces. */
 bool captures_deliver(Scheduler *scheduler, const char *key, Buffer *file);
 
 #endif

@@ -150,34 +150,81 @@ static void write_worker(const Scheduler *scheduler, const Worker *worker, const
     }
 }
 
-void scheduler_workers(Scheduler *scheduler, const char *viewer, Buffer *document)
+/* If the last worker that was printed has left, the list begins again. */
+bool scheduler_workers_step(Scheduler *scheduler, Overview *overview)
 {
-    buffer_append_text(document, "{\"workers\":[");
-    for (const Worker *worker = scheduler->workers; worker; worker = worker->next) {
-        write_worker(scheduler, worker, viewer, document);
-        buffer_append_text(document, worker->next ? "," : "");
+    Buffer *document = &overview->document;
+    const Worker *last = overview->last_worker[0] ? scheduler->workers : NULL;
+    while (last && strcmp(last->id, overview->last_worker) != 0)
+        last = last->next;
+    if (!last) {
+        buffer_free(document);
+        buffer_append_text(document, "{\"workers\":[");
+    }
+    Deadline deadline = state_deadline(scheduler);
+    for (const Worker *worker = last ? last->next : scheduler->workers; worker; worker = worker->next) {
+        if (!deadline_allows(&deadline))
+            return false;
+        buffer_append_text(document, worker == scheduler->workers ? "" : ",");
+        write_worker(scheduler, worker, overview->viewer, document);
+        memcpy(overview->last_worker, worker->id, sizeof overview->last_worker);
     }
     buffer_append_text(document, "]}");
+    return true;
+}
+
+static void write_entry(const Scheduler *scheduler, const Experiment *experiment, const char *viewer, Buffer *json)
+{
+    buffer_append_text(json, "{");
+    write_identity(experiment, viewer, json);
+    buffer_printf(json, ",\"entry\":%" PRId64, experiment->record.number);
+    member_text(json, "owner", experiment->owner->name);
+    member_text(json, "state", experiment_state_name(experiment->record.access.state));
+    member_text(json, "waiting_for", plugin_work_waiting_for(scheduler, &experiment->record, experiment));
+    progress_write(&experiment->record, progress_seconds_left(experiment, state_now(scheduler)), json);
+    buffer_printf(json, ",\"workers\":%u}", experiment->running_leases);
+}
+
+bool scheduler_queue_step(Scheduler *scheduler, Overview *overview)
+{
+    Buffer *document = &overview->document;
+    if (overview->last_entry == 0) {
+        SchedulerFigures figures = scheduler_figures(scheduler);
+        buffer_printf(document, "{\"workers\":%" PRIu64 ",\"busy_workers\":%" PRIu64 ",\"experiments\":[",
+                      figures.workers, figures.busy_workers);
+    }
+    const Experiment *experiment = scheduler->experiments;
+    while (experiment && experiment->record.number <= overview->last_entry)
+        experiment = experiment->next;
+    for (Deadline deadline = state_deadline(scheduler); experiment; experiment = experiment->next) {
+        if (experiment_is_leaving(experiment))
+            continue;
+        if (!deadline_allows(&deadline))
+            return false;
+        buffer_append_text(document, overview->last_entry ? "," : "");
+        write_entry(scheduler, experiment, overview->viewer, document);
+        overview->last_entry = experiment->record.number;
+    }
+    buffer_append_text(document, "]}");
+    return true;
+}
+
+static void append_whole(Scheduler *scheduler, OverviewStep *step, const char *viewer, Buffer *document)
+{
+    Overview overview = {.viewer = viewer};
+    for (bool is_whole = false; !is_whole;)
+        is_whole = step(scheduler, &overview);
+    document->failed |= overview.document.failed;
+    buffer_append_text(document, buffer_text(&overview.document));
+    buffer_free(&overview.document);
+}
+
+void scheduler_workers(Scheduler *scheduler, const char *viewer, Buffer *document)
+{
+    append_whole(scheduler, scheduler_workers_step, viewer, document);
 }
 
 void scheduler_queue(Scheduler *scheduler, const char *viewer, Buffer *document)
 {
-    SchedulerFigures figures = scheduler_figures(scheduler);
-    buffer_printf(document, "{\"workers\":%" PRIu64 ",\"busy_workers\":%" PRIu64 ",\"experiments\":[", figures.workers,
-                  figures.busy_workers);
-    const char *opening = "{";
-    for (const Experiment *experiment = scheduler->experiments; experiment; experiment = experiment->next) {
-        if (experiment_is_leaving(experiment))
-            continue;
-        buffer_append_text(document, opening);
-        write_identity(experiment, viewer, document);
-        buffer_printf(document, ",\"entry\":%" PRId64, experiment->record.number);
-        member_text(document, "owner", experiment->owner->name);
-        member_text(document, "state", experiment_state_name(experiment->record.access.state));
-        member_text(document, "waiting_for", plugin_work_waiting_for(scheduler, &experiment->record, experiment));
-        progress_write(&experiment->record, progress_seconds_left(experiment, state_now(scheduler)), document);
-        buffer_printf(document, ",\"workers\":%u}", experiment->running_leases);
-        opening = ",{";
-    }
-    buffer_append_text(document, "]}");
+    append_whole(scheduler, scheduler_queue_step, viewer, document);
 }

@@ -3,6 +3,7 @@
 #ifndef WATERFALL_SERVER_SCHEDULER_OVERVIEW_H
 #define WATERFALL_SERVER_SCHEDULER_OVERVIEW_H
 
+#include "protocol/messages.h"
 #include "server/scheduler/scheduler.h"
 
 typedef struct SchedulerFigures {
@@ -41,10 +42,25 @@ bool scheduler_is_saving(const Scheduler *scheduler, Error *error);
 /* The figures in Prometheus' text format, each named waterfall_... */
 void scheduler_metrics(Scheduler *scheduler, Buffer *text);
 
+/* A list that is printed in steps. Start it with the viewer alone. */
+typedef struct Overview {
+    const char *viewer;
+    Buffer document; /* the caller frees it */
+    char last_worker[WORKER_ID_SIZE];
+    int64_t last_entry;
+} Overview;
+
+/* Each returns whether the document is whole. */
+typedef bool OverviewStep(Scheduler *scheduler, Overview *overview);
+
 /* {"workers": [...]} */
-void scheduler_workers(Scheduler *scheduler, const char *viewer, Buffer *document);
+OverviewStep scheduler_workers_step;
 
 /* {"workers", "busy_workers", "experiments": [...]}: what is queued or running, oldest first. */
+OverviewStep scheduler_queue_step;
+
+/* These take all the steps at once, and append the document. */
+void scheduler_workers(Scheduler *scheduler, const char *viewer, Buffer *document);
 void scheduler_queue(Scheduler *scheduler, const char *viewer, Buffer *document);
 
 #endif

@@ -27,8 +27,9 @@ void row_id_create(char id[ROW_ID_SIZE]);
 /* Finishes the query, and returns an array with what `convert` makes of each row. */
 cJSON *rows_to_array(Rows *rows, cJSON *(*convert)(const Rows *rows), Error *error);
 
-/* A list is read in pages, newest first. A page that is not full is the last. */
-enum { PAGE_ROWS = 200 };
+/* A list is read in pages, newest first. A page that is not full is the last. Where no index leads to the viewer's
+ * rows alone, a page has a null for each of the others, so that the time to read it is bounded. */
+enum { PAGE_ROWS = 100 };
 #define FIRST_PAGE INT64_MAX
 
 /* rows_to_array for a query whose last column is a descending number. Sets `before` to that of the last row. */

@@ -12,7 +12,7 @@
 #include <string.h>
 
 #define STEP_SECONDS 0.003
-enum { ROWS_BETWEEN_CLOCKS = 16, NUMBER_DIGITS = 18 };
+enum { NUMBER_DIGITS = 18 };
 
 typedef struct Order {
     const char *name; /* as in the API */
@@ -175,7 +175,7 @@ bool experiment_scan_step(Store *store, void *state, bool *is_done, Error *error
                                        sql_text(filter->owner), sql_text(filter->state), sql_text(scan->search),
                                        sql_text(scan->tag), sql_text(filter->id_start)));
     bool has_memory = true, is_late = false;
-    for (size_t row = 1; has_memory && !is_late && !scan->has_more && rows_next(&rows); row++) {
+    while (has_memory && !is_late && !scan->has_more && rows_next(&rows)) {
         bool matches = row_integer(&rows, 2);
         scan->has_more = matches && scan->count == filter->limit;
         if (matches && !scan->has_more) {
@@ -183,7 +183,7 @@ bool experiment_scan_step(Store *store, void *state, bool *is_done, Error *error
             if (scan->count == filter->limit && (has_memory = move_to_row(scan, &rows)))
                 write_cursor(scan);
         }
-        is_late = row % ROWS_BETWEEN_CLOCKS == 0 && clock_seconds(CLOCK_MONOTONIC) > deadline;
+        is_late = clock_seconds(CLOCK_MONOTONIC) > deadline;
         has_memory = has_memory && (!is_late || move_to_row(scan, &rows));
     }
     *is_done = scan->has_more || !is_late;

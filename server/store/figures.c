@@ -3,8 +3,6 @@
 #include "common/json.h"
 #include "server/store/quotas.h"
 
-#include <string.h>
-
 #define SUMMARY_COLUMNS "id, name, owner, shared, " SQL_TIME("created_at")
 
 static bool write_row(Store *store, const char *sql, const char *owner, const char *id, const FigureFields *fields,
@@ -57,8 +55,7 @@ static cJSON *figure_of(const Rows *rows)
 {
     const char *description = row_text(rows, 5);
     cJSON *figure = row_owned_summary(rows);
-    return json_finish(figure, description &&
-                                   json_set(figure, "description", json_parse(description, strlen(description), NULL)));
+    return json_finish(figure, description && json_set(figure, "description", cJSON_CreateRaw(description)));
 }
 
 cJSON *figures_find(Store *store, const char *id, Error *error)

@@ -34,16 +34,18 @@ BlobWriter store_file_writer(FileUpload *upload)
                         .upload = upload};
 }
 
-#define IS_USED SQL_SHARED_BY_EXPERIMENT("file_uploads.file", "file_uploads.owner")
-
-#define SELECT_UPLOADS                                                                                                 \
-    "SELECT id, name, owner, shared, " SQL_TIME("created_at") ", bytes, " IS_USED                                      \
-                                                              ", number FROM file_uploads JOIN files ON id = file "
+/* clang-format off */
+#define IS_USED(upload) SQL_SHARED_BY_EXPERIMENT(upload ".file", upload ".owner")
 
 /* The number of the upload through which the user ?1 sees a file. */
-#define VISIBLE_UPLOAD(file)                                                                                           \
-    "(SELECT number FROM file_uploads WHERE file = " file " AND (+owner = ?1 OR +shared OR " IS_USED ") "              \
-    "ORDER BY owner != ?1, NOT shared, number LIMIT 1)"
+#define VISIBLE_UPLOAD(file) \
+    "(SELECT number FROM file_uploads AS seen WHERE file = " file " AND (+owner = ?1 OR +shared OR " IS_USED("seen") \
+    ") ORDER BY owner != ?1, NOT shared, number LIMIT 1)"
+
+#define SELECT_UPLOADS \
+    "SELECT id, name, owner, shared, " SQL_TIME("created_at") ", bytes, " IS_USED("upload") ", " \
+    "number = " VISIBLE_UPLOAD("upload.file") ", number FROM file_uploads AS upload CROSS JOIN files ON id = file "
+/* clang-format on */
 
 static cJSON *summary_of(const Rows *rows)
 {
@@ -52,20 +54,16 @@ static cJSON *summary_of(const Rows *rows)
                                     json_set_flag(summary, "shared_by_experiment", row_integer(rows, 6)));
 }
 
+static cJSON *summary_if_visible(const Rows *rows)
+{
+    return row_integer(rows, 7) ? summary_of(rows) : cJSON_CreateNull();
+}
+
 cJSON *store_files_page(Store *store, const char *user, int64_t *before, Error *error)
 {
-    static const char sql[] = SELECT_UPLOADS
-        "WHERE number IN ("
-        "SELECT number FROM file_uploads INDEXED BY file_uploads_by_owner WHERE owner = ?1 AND number < ?2 UNION "
-        "SELECT number FROM shared_uses CROSS JOIN file_uploads AS other ON file = blob AND owner = sharer "
-        "WHERE number < ?2 AND number = " VISIBLE_UPLOAD(
-            "other.file") " UNION "
-                          "SELECT number FROM file_uploads AS other INDEXED BY file_uploads_shared WHERE shared = 1 "
-                          "AND number < ?2 "
-                          "AND number = " VISIBLE_UPLOAD(
-                              "other.file") " ORDER BY number DESC LIMIT ?3) ORDER BY number DESC";
-    Rows rows = store_query(store, sql, SQL_VALUES(sql_text(user), sql_integer(*before), sql_integer(PAGE_ROWS)));
-    return rows_to_page(&rows, summary_of, before, error);
+    Rows rows = store_query(store, SELECT_UPLOADS "WHERE number < ?2 ORDER BY number DESC LIMIT ?3",
+                            SQL_VALUES(sql_text(user), sql_integer(*before), sql_integer(PAGE_ROWS)));
+    return rows_to_page(&rows, summary_if_visible, before, error);
 }
 
 cJSON *store_find_file(Store *store, const char *user, const char *id, Error *error)

@@ -1,10 +1,11 @@
 #include "server/store/imports.h"
 
 #include "common/json.h"
+#include "server/store/state.h"
 
 #define SUMMARY_COLUMNS SQL_UPLOAD_COLUMNS ", title, curve_count"
 
-enum { TITLE_CHARACTERS = 1000 };
+enum { TITLE_CHARACTERS = 1000, PIECE_BYTES = 256 << 10 };
 
 static bool insert_import(Store *store, const void *state, Error *error)
 {
@@ -54,27 +55,43 @@ cJSON *imports_find(Store *store, const char *viewer, const char *id, Error *err
 }
 
 /* The curves are stored as text, and go in before the summary's closing brace without being parsed. */
-static void append_document(Buffer *document, const cJSON *summary, const Buffer *curves)
+static void begin_document(Buffer *document, const cJSON *summary)
 {
     Buffer head = {0};
     json_append(&head, summary, JSON_COMPACT);
     document->failed |= head.failed;
     buffer_printf(document, "%.*s,\"curves\":", (int)head.length - 1, buffer_text(&head));
-    buffer_append(document, curves->data, curves->length);
-    buffer_append_text(document, "}");
     buffer_free(&head);
 }
 
-bool imports_document(Store *store, const char *viewer, const char *id, Buffer *document, Error *error)
+static bool append_curves(Store *store, const char *id, ImportReader *reader, bool *is_done, Error *error)
+{
+    int64_t bytes = 0;
+    if (!store_read_integer(store, "SELECT bytes FROM blobs WHERE id = ?", SQL_VALUES(sql_text(id)), &bytes, error))
+        return false;
+    char piece[PIECE_BYTES];
+    size_t length = blob_read_at(store, id, reader->position, piece, sizeof piece);
+    buffer_append(&reader->text, piece, length);
+    reader->position += length;
+    *is_done = reader->position >= (uint64_t)bytes;
+    buffer_append_text(&reader->text, *is_done ? "}" : "");
+    return length > 0 || error_set(error, "the curves of the import %s cannot be read", id);
+}
+
+bool imports_read_piece(Store *store, const char *viewer, const char *id, ImportReader *reader, bool *is_done,
+                        Error *error)
 {
     cJSON *found = imports_find(store, viewer, id, error);
-    BlobReader curves = {.id = id};
-    bool ok = found && (!found->child || store_run_steps(store, blob_read_step, &curves, error));
-    if (ok && found->child)
-        append_document(document, found->child, &curves.content);
-    buffer_free(&curves.content);
+    if (!found)
+        return false;
+    *is_done = !found->child;
+    if (*is_done)
+        buffer_free(&reader->text);
+    else if (reader->position == 0)
+        begin_document(&reader->text, found->child);
     cJSON_Delete(found);
-    return ok && (!document->failed || error_set(error, "out of memory"));
+    return (*is_done || append_curves(store, id, reader, is_done, error)) &&
+           (!reader->text.failed || error_set(error, "out of memory"));
 }
 
 bool imports_relabel(Store *store, const char *id, const char *name, const bool *shared, Error *error)

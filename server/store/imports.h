@@ -24,8 +24,15 @@ BlobWriter imports_writer(NewImport *import, const Buffer *curves);
 cJSON *imports_page(Store *store, const char *viewer, int64_t *before, Error *error);
 cJSON *imports_find(Store *store, const char *viewer, const char *id, Error *error);
 
-/* Appends the import's whole document, or nothing if the viewer has no such import. */
-bool imports_document(Store *store, const char *viewer, const char *id, Buffer *document, Error *error);
+/* Start it empty, and free its text. */
+typedef struct ImportReader {
+    Buffer text;
+    uint64_t position; /* in the curves */
+} ImportReader;
+
+/* Reads the next piece of the import's document. The text ends empty if the viewer has no such import by then. */
+bool imports_read_piece(Store *store, const char *viewer, const char *id, ImportReader *reader, bool *is_done,
+                        Error *error);
 
 /* NULL keeps the name, or the sharing. */
 bool imports_relabel(Store *store, const char *id, const char *name, const bool *shared, Error *error);

@@ -52,33 +52,30 @@ static cJSON *summary_of(const Rows *rows)
                                     matrix_describe_sizes(&sizes, summary));
 }
 
-#define IS_USED SQL_SHARED_BY_EXPERIMENT("matrix_uploads.matrix", "matrix_uploads.owner")
+static cJSON *summary_if_visible(const Rows *rows)
+{
+    return row_integer(rows, 13) ? summary_of(rows) : cJSON_CreateNull();
+}
 
-#define SELECT_UPLOADS                                                                                                 \
-    "SELECT " SQL_UPLOAD_COLUMNS ", transposed, column_count, row_count, rank, sent_columns, edges, " IS_USED          \
-    ", number "                                                                                                        \
-    "FROM matrix_uploads JOIN matrices ON id = matrix "
+/* clang-format off */
+#define IS_USED(upload) SQL_SHARED_BY_EXPERIMENT(upload ".matrix", upload ".owner")
 
 /* The number of the upload through which the user ?1 sees a matrix. */
-#define VISIBLE_UPLOAD(matrix)                                                                                         \
-    "(SELECT number FROM matrix_uploads WHERE matrix = " matrix " AND (+owner = ?1 OR +shared OR " IS_USED ") "        \
-    "ORDER BY owner != ?1, NOT shared, number LIMIT 1)"
+#define VISIBLE_UPLOAD(matrix) \
+    "(SELECT number FROM matrix_uploads AS seen WHERE matrix = " matrix " AND (+owner = ?1 OR +shared OR " \
+    IS_USED("seen") ") ORDER BY owner != ?1, NOT shared, number LIMIT 1)"
+
+#define SELECT_UPLOADS \
+    "SELECT " SQL_UPLOAD_COLUMNS ", transposed, column_count, row_count, rank, sent_columns, edges, " \
+    IS_USED("upload") ", number = " VISIBLE_UPLOAD("upload.matrix") ", number " \
+    "FROM matrix_uploads AS upload CROSS JOIN matrices ON id = matrix "
+/* clang-format on */
 
 cJSON *store_matrices_page(Store *store, const char *user, int64_t *before, Error *error)
 {
-    Rows rows = store_query(
-        store,
-        SELECT_UPLOADS
-        "WHERE number IN ("
-        "SELECT number FROM matrix_uploads INDEXED BY matrix_uploads_by_owner WHERE owner = ?1 AND number < ?2 UNION "
-        "SELECT number FROM shared_uses CROSS JOIN matrix_uploads AS other ON matrix = blob AND owner = sharer "
-        "WHERE number < ?2 AND number = " VISIBLE_UPLOAD(
-            "other.matrix") " UNION "
-                            "SELECT number FROM matrix_uploads AS other INDEXED BY matrix_uploads_shared "
-                            "WHERE shared = 1 AND number < ?2 AND number = " VISIBLE_UPLOAD(
-                                "other.matrix") " ORDER BY number DESC LIMIT ?3) ORDER BY number DESC",
-        SQL_VALUES(sql_text(user), sql_integer(*before), sql_integer(PAGE_ROWS)));
-    return rows_to_page(&rows, summary_of, before, error);
+    Rows rows = store_query(store, SELECT_UPLOADS "WHERE number < ?2 ORDER BY number DESC LIMIT ?3",
+                            SQL_VALUES(sql_text(user), sql_integer(*before), sql_integer(PAGE_ROWS)));
+    return rows_to_page(&rows, summary_if_visible, before, error);
 }
 
 cJSON *store_find_matrix(Store *store, const char *user, const char *id, Error *error)

@@ -73,13 +73,18 @@ static cJSON *listed_token(const Rows *rows)
     return json_finish(token, built);
 }
 
+static cJSON *token_if_listed(const Rows *rows)
+{
+    return row_integer(rows, 6) ? listed_token(rows) : cJSON_CreateNull();
+}
+
 cJSON *tokens_page(Store *store, const char *owner, int64_t *before, Error *error)
 {
     Rows rows = store_query(store,
-                            "SELECT " LISTED_COLUMNS ", rowid FROM tokens WHERE kind <> 'session' "
-                            "AND ifnull(owner = ?, TRUE) AND rowid < ? ORDER BY rowid DESC LIMIT ?",
+                            "SELECT " LISTED_COLUMNS ", kind <> 'session' AND ifnull(owner = ?, TRUE), rowid "
+                            "FROM tokens WHERE rowid < ? ORDER BY rowid DESC LIMIT ?",
                             SQL_VALUES(sql_text(owner), sql_integer(*before), sql_integer(PAGE_ROWS)));
-    return rows_to_page(&rows, listed_token, before, error);
+    return rows_to_page(&rows, token_if_listed, before, error);
 }
 
 cJSON *tokens_find(Store *store, const char *id, Error *error)

@@ -19,26 +19,27 @@ static const char USES[] =
     "FROM blob_references AS used JOIN files ON id = blob WHERE experiment = ?1) ORDER BY kind DESC, name, id";
 /* clang-format on */
 
-static cJSON *use_of(const Rows *rows)
+static void append_use(const Rows *rows, Buffer *json)
 {
     const char *name = row_text(rows, 2);
-    cJSON *use = cJSON_CreateObject();
-    return json_finish(use, json_set_text(use, "kind", row_text(rows, 0)) &&
-                                json_set_text(use, "id", row_text(rows, 1)) &&
-                                json_set_text(use, "name", name && *name ? name : NULL) &&
-                                json_set_flag(use, "shared", row_integer(rows, 3)));
+    buffer_append_text(json, "{\"kind\":");
+    json_append_string(json, row_text(rows, 0));
+    buffer_append_text(json, ",\"id\":");
+    json_append_string(json, row_text(rows, 1));
+    buffer_append_text(json, ",\"name\":");
+    json_append_string(json, name && *name ? name : NULL);
+    buffer_append_text(json, row_integer(rows, 3) ? ",\"shared\":true}" : ",\"shared\":false}");
 }
 
+/* They may be thousands, so they are printed without a tree. */
 bool uses_append(Store *store, int64_t experiment, bool for_owner, Buffer *json, Error *error)
 {
     Rows rows = store_query(store, USES, SQL_VALUES(sql_integer(experiment), sql_integer(for_owner)));
-    cJSON *uses = rows_to_array(&rows, use_of, error);
-    if (!uses)
-        return false;
-    if (uses->child) {
-        buffer_append_text(json, ",\"uploads\":");
-        json_append(json, uses, JSON_COMPACT);
+    bool has_any = false;
+    for (; rows_next(&rows); has_any = true) {
+        buffer_append_text(json, has_any ? "," : ",\"uploads\":[");
+        append_use(&rows, json);
     }
-    cJSON_Delete(uses);
-    return true;
+    buffer_append_text(json, has_any ? "]" : "");
+    return rows_finish(&rows, error);
 }
