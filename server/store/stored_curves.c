@@ -1,5 +1,7 @@
 #include "server/store/stored_curves.h"
 
+#include "server/store/state.h"
+
 #include <stdio.h>
 
 static bool remove_other_generations(Store *store, int64_t experiment, Error *error)
