@@ -12,12 +12,41 @@ enum {
     MOST_SETTINGS_BYTES = 16384, /* of one spec */
     LONGEST_SETTING = 160,
     SHORTEST_SETTING_WORD = 2,
-    SHORTEST_ID_START = 8
+    SHORTEST_ID_START = 8,
+    MOST_MARKS = 30 /* as in the stream-safe text of Unicode Annex 15 */
 };
 
+/* The length of the start of `text` that has no more than MOST_MARKS combining marks in a row. */
+static size_t piece_length(const char *text)
+{
+    const utf8proc_uint8_t *bytes = (const utf8proc_uint8_t *)text;
+    size_t length = 0;
+    for (unsigned marks = 0; bytes[length] && marks < MOST_MARKS;) {
+        utf8proc_int32_t character;
+        utf8proc_ssize_t size = utf8proc_iterate(bytes + length, -1, &character);
+        const utf8proc_property_t *property = utf8proc_get_property(character);
+        bool is_mark =
+            property->combining_class || property->ignorable || property->boundclass == UTF8PROC_BOUNDCLASS_EXTEND;
+        marks = is_mark ? marks + 1 : 0;
+        length += size > 0 ? (size_t)size : 1;
+    }
+    return length;
+}
+
+/* In pieces, since utf8proc's time to sort a run of marks grows with the square of its length. */
 char *search_fold(const char *text)
 {
-    return text ? (char *)utf8proc_NFKC_Casefold((const utf8proc_uint8_t *)text) : NULL;
+    Buffer folded = {.failed = !text};
+    for (size_t length; !folded.failed && text && *text; text += length) {
+        length = piece_length(text);
+        char *piece = strndup(text, length);
+        char *result = piece ? (char *)utf8proc_NFKC_Casefold((const utf8proc_uint8_t *)piece) : NULL;
+        folded.failed = !result;
+        buffer_append_text(&folded, result ? result : "");
+        free(result);
+        free(piece);
+    }
+    return buffer_take(&folded);
 }
 
 static const char *text_of(sqlite3_value *value)
