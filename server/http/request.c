@@ -1,6 +1,7 @@
 #include "server/http/request.h"
 
 #include "common/json.h"
+#include "server/http/connections.h"
 #include "server/http/disposal.h"
 #include "server/http/exchange.h"
 
@@ -80,4 +81,9 @@ bool request_is_connected(const Request *request)
     int socket = MHD_get_connection_info(request->connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
     struct pollfd hang_up = {.fd = socket, .events = POLLRDHUP};
     return poll(&hang_up, 1, 0) <= 0;
+}
+
+bool request_is_abandoned(const Request *request)
+{
+    return connection_is_lost(connection_of(request->connection));
 }

@@ -51,7 +51,9 @@ const char *request_address(const Request *request);
 /* Whether the client uses TLS, to this server or to a proxy before it. */
 bool request_is_secure(const Request *request);
 
-/* For a request that has waited: whether the client is still there. */
+/* For a request that has waited. The first is false as soon as the client has shut its side of the connection. The
+ * second is true only once it is sure that the client no longer reads. */
 bool request_is_connected(const Request *request);
+bool request_is_abandoned(const Request *request);
 
 #endif
