@@ -15,7 +15,7 @@ bool buffer_reserve(Buffer *buffer, size_t length)
     size_t needed = buffer->length + length + 1;
     if (needed <= buffer->capacity)
         return true;
-    size_t capacity = needed + needed / 2 + 64;
+    size_t capacity = needed + buffer->length / 2 + length / 16 + 64;
     char *data = realloc(buffer->data, capacity);
     if (!data) {
         buffer->failed = true;
@@ -56,6 +56,17 @@ void buffer_printf(Buffer *buffer, const char *format, ...)
     vsnprintf(buffer->data + buffer->length, (size_t)length + 1, format, arguments);
     va_end(arguments);
     buffer->length += (size_t)length;
+}
+
+void buffer_replace(Buffer *buffer, size_t start, size_t length, const char *text)
+{
+    size_t new_length = strlen(text);
+    if (!buffer_reserve(buffer, new_length))
+        return;
+    char *place = buffer->data + start;
+    memmove(place + new_length, place + length, buffer->length - start - length + 1);
+    memcpy(place, text, new_length); /* NOLINT(bugprone-not-null-terminated-result) */
+    buffer->length += new_length - length;
 }
 
 const char *buffer_text(const Buffer *buffer)

@@ -21,6 +21,9 @@ void buffer_append(Buffer *buffer, const void *bytes, size_t length);
 void buffer_append_text(Buffer *buffer, const char *text);
 void buffer_printf(Buffer *buffer, const char *format, ...) PRINTF_LIKE(2);
 
+/* Puts `text` in the place of `length` bytes at `start`, which must be within the content. */
+void buffer_replace(Buffer *buffer, size_t start, size_t length, const char *text);
+
 /* The content as a string; "" when there is none. */
 const char *buffer_text(const Buffer *buffer);
 

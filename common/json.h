@@ -40,6 +40,13 @@ char *json_print(const cJSON *value, JsonStyle style);
 bool json_freeze(cJSON *value, JsonStyle style);
 bool json_thaw(cJSON *tree);
 
+/* A frozen value that takes `text`, which may be NULL after a failed allocation. */
+cJSON *json_create_frozen(char *text);
+
+/* Sets a member to a string, in the text of an object, which JSON_COMPACT has printed. This is much quicker than
+ * parsing a long one. */
+void json_replace_member(Buffer *object, const char *key, const char *text);
+
 /* Writes the fewest digits that read back as `number`, and returns `text`. */
 const char *json_format_number(double number, char text[JSON_NUMBER_SIZE]);
 

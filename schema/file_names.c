@@ -36,14 +36,16 @@ bool file_names_visit(cJSON *document, bool (*visit)(void *context, cJSON *name)
 
 static bool add_once(void *names, cJSON *name)
 {
-    for (const cJSON *known = ((cJSON *)names)->child; known; known = known->next)
+    int count = 0;
+    for (const cJSON *known = ((cJSON *)names)->child; known; known = known->next, count++)
         if (json_equal(known, name))
             return true;
-    return json_push(names, cJSON_CreateString(name->valuestring));
+    return json_push(names, cJSON_CreateString(name->valuestring)) && count < MAX_FILES;
 }
 
 cJSON *file_names_list(const cJSON *document)
 {
     cJSON *names = cJSON_CreateArray();
-    return json_finish(names, names && file_names_visit((cJSON *)document, add_once, names));
+    return json_finish(names, names && (file_names_visit((cJSON *)document, add_once, names) ||
+                                        cJSON_GetArraySize(names) > MAX_FILES));
 }

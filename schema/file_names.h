@@ -6,10 +6,12 @@
 #include <cjson/cJSON.h>
 #include <stdbool.h>
 
+enum { MAX_FILES = 1000 };
+
 /* Calls `visit` with each string that names a file. `visit` may change the string, and ends the walk with false. */
 bool file_names_visit(cJSON *document, bool (*visit)(void *context, cJSON *name), void *context);
 
-/* A new array of the names, without repeats. NULL when memory runs out. */
+/* A new array of the names, without repeats. It ends at the first name beyond MAX_FILES. NULL when memory runs out. */
 cJSON *file_names_list(const cJSON *document);
 
 #endif

@@ -1,6 +1,7 @@
 #include "schema/size_limits.h"
 
 #include "common/json.h"
+#include "schema/file_names.h"
 #include "schema/grid.h"
 
 #include <string.h>
@@ -62,4 +63,14 @@ bool size_limits_check_links(const cJSON *document, const cJSON *grid, Faults *f
            faults_add(faults, "/link",
                       "The links of all curves hold %.0f values together, and the limit is %d. Split the experiment.",
                       values, MAX_LINK_VALUES);
+}
+
+bool size_limits_check_files(const cJSON *document, Faults *faults)
+{
+    cJSON *names = file_names_list(document);
+    int count = cJSON_GetArraySize(names);
+    cJSON_Delete(names);
+    return count <= MAX_FILES ||
+           faults_add(faults, "", "The spec names more different files than the limit of %d. Split the experiment.",
+                      MAX_FILES);
 }

@@ -16,4 +16,8 @@ bool size_limits_check_keys(const cJSON *document, Faults *faults);
  * grid, or NULL. */
 bool size_limits_check_links(const cJSON *document, const cJSON *grid, Faults *faults);
 
+/* Refuses a document that names more than MAX_FILES different files, since the server records all in one transaction.
+ */
+bool size_limits_check_files(const cJSON *document, Faults *faults);
+
 #endif

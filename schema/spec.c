@@ -6,6 +6,7 @@
 #include "schema/identity.h"
 #include "schema/patch.h"
 #include "schema/rounding.h"
+#include "schema/size_limits.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -70,6 +71,8 @@ Spec *spec_load(const char *resolved, size_t length, Error *error)
 
 static Spec *resolve(const cJSON *document, MatrixLibrary *matrices, Faults *faults)
 {
+    if (!size_limits_check_files(document, faults))
+        return NULL;
     Draft draft;
     spec_draft_read(&draft, document);
     for (size_t i = 0; i < draft.curve_count; i++)

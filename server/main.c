@@ -4,11 +4,10 @@
 #include "server/service.h"
 #include "server/store/backup.h"
 
-#include <malloc.h>
 #include <signal.h>
 #include <stdlib.h>
 
-enum { EXIT_USAGE = 2, OWN_MAPPING_BYTES = 256 * 1024 };
+enum { EXIT_USAGE = 2 };
 
 static bool run(const Settings *settings, Error *error)
 {
@@ -41,9 +40,6 @@ int main(int argc, char **argv)
     /* A disconnected client and a file at its size limit must give errors, not end the process. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
-
-    /* By default glibc raises this threshold after a large upload, and then never returns such memory. */
-    mallopt(M_MMAP_THRESHOLD, OWN_MAPPING_BYTES);
 
     if (run(&settings, &error))
         return EXIT_SUCCESS;

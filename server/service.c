@@ -3,6 +3,7 @@
 #include "common/version.h"
 #include "server/accounts/accounts.h"
 #include "server/driver.h"
+#include "server/heap.h"
 #include "server/http/listener.h"
 #include "server/http/server.h"
 #include "server/pool.h"
@@ -31,6 +32,7 @@ typedef struct Service {
     bool disk_was_full;
     uv_signal_t signals[COUNT_OF(stop_signals)];
     char worker_token_file[PATH_MAX];
+    Heap heap;
     TlsIdentity tls;
     Listener listener;
     App app;
@@ -128,6 +130,8 @@ static bool start_http(Service *service, Error *error)
                                  .pages = &page_route,
                                  .identify = identify_caller};
     app->http = app->work ? http_server_create(&options, error) : NULL;
+    if (app->http)
+        heap_start(&service->heap, &service->loop, app->http);
     return app->http != NULL;
 }
 
@@ -211,6 +215,7 @@ static void stop(Service *service)
     App *app = &service->app;
     for (size_t i = 0; i < COUNT_OF(stop_signals); i++)
         uv_close((uv_handle_t *)&service->signals[i], NULL);
+    heap_stop(&service->heap);
     http_server_quiesce(app->http);
     slurm_close(service->slurm);
     if (app->pool)

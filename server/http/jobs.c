@@ -1,16 +1,14 @@
 #include "server/http/jobs.h"
 
-#include "common/clock.h"
 #include "server/http/connections.h"
 #include "server/http/exchange.h"
 #include "server/http/reply.h"
 
-#include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/queue.h>
 
-enum { JOBS_PER_CALLER = 256, LONG_JOB_MS = 20, CLIENT_CHECK_MS = 100 };
+enum { JOBS_PER_CALLER = 256, CLIENT_CHECK_MS = 100 };
 
 typedef struct LaneLimits {
     unsigned threads, threads_per_caller;
@@ -114,9 +112,6 @@ static void run_job(void *argument)
     Job *job = argument;
     reply_hold(job->request);
     job->class->run(job->state);
-    /* A long job has built large trees out of small blocks, which glibc would otherwise keep. */
-    if (clock_seconds(CLOCK_THREAD_CPUTIME_ID) > LONG_JOB_MS / 1000.0)
-        malloc_trim(0);
     job->has_run = true;
     uv_async_send(&job->jobs->signal);
 }

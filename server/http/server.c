@@ -135,6 +135,8 @@ static enum MHD_Result take_body(Request *request, Connection *connection, const
     unsigned status = 413;
     if (route_check_body_size(request->route, request->body.length + length, &error)) {
         connection_received(connection, length);
+        if (request->body.length == 0)
+            buffer_reserve(&request->body, request_announced_bytes(request));
         buffer_append(&request->body, bytes, length);
         if (!request->body.failed)
             return MHD_YES;
@@ -299,6 +301,14 @@ void http_server_close(HttpServer *server)
     uv_close((uv_handle_t *)&server->backlog, on_handle_closed);
     MHD_stop_daemon(server->daemon);
     connections_close(server->connections);
+}
+
+uint64_t http_server_user_requests(const HttpServer *server)
+{
+    uint64_t count = 0;
+    for (size_t i = 0; i < TRAFFIC_BUCKETS; i++)
+        count += server->traffic.durations[i];
+    return count;
 }
 
 void http_server_metrics(const HttpServer *server, Buffer *text)

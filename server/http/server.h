@@ -35,6 +35,9 @@ void http_server_quiesce(HttpServer *server);
 /* Every request that a handler has deferred must have been answered. The loop frees the rest. */
 void http_server_close(HttpServer *server);
 
+/* How many requests it has answered, other than workers'. */
+uint64_t http_server_user_requests(const HttpServer *server);
+
 /* Appends its metrics in Prometheus' text format. */
 void http_server_metrics(const HttpServer *server, Buffer *text);
 

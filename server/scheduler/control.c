@@ -17,6 +17,7 @@
 Outcome scheduler_submit(Scheduler *scheduler, const char *owner, PreparedSpec *spec, char id[EXPERIMENT_ID_SIZE],
                          Error *error)
 {
+    Deadline deadline = state_deadline(scheduler);
     ExperimentRecord record = {.created_at = clock_seconds(CLOCK_REALTIME), .finished_at = NAN};
     random_hex(record.id, sizeof record.id);
     snprintf(record.name, sizeof record.name, "%s", spec_name(spec->spec));
@@ -38,7 +39,7 @@ Outcome scheduler_submit(Scheduler *scheduler, const char *owner, PreparedSpec *
     }
     memcpy(id, record.id, EXPERIMENT_ID_SIZE);
     state_log(scheduler, "experiment %s was submitted by %s", id, owner);
-    lifecycle_admit(scheduler, experiment);
+    lifecycle_admit(scheduler, experiment, &deadline);
     return OUTCOME_OK;
 }
 

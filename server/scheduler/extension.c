@@ -108,6 +108,7 @@ static Outcome build(Extension *extension, Scheduler *scheduler, const Experimen
 /* The old experiment may have been renamed, shared or paused meanwhile. */
 static Outcome replace(Extension *extension, Scheduler *scheduler, const ExperimentRecord *old, Error *error)
 {
+    Deadline deadline = state_deadline(scheduler);
     Experiment *extended = extension->extended;
     if (!shown_frames_are_kept(extension->shown, extended, error))
         return OUTCOME_CONFLICT;
@@ -125,7 +126,7 @@ static Outcome replace(Extension *extension, Scheduler *scheduler, const Experim
     Experiment *held = state_find(scheduler, old->id);
     if (held)
         lifecycle_remove(scheduler, held);
-    lifecycle_admit(scheduler, extended);
+    lifecycle_admit(scheduler, extended, &deadline);
     extension->extended = NULL;
     return OUTCOME_OK;
 }
@@ -134,7 +135,8 @@ static Outcome load(Extension *extension, Scheduler *scheduler, const Experiment
 {
     Outcome outcome = extension->extended ? OUTCOME_OK : build(extension, scheduler, record, error);
     Deadline deadline = state_deadline(scheduler);
-    if (outcome == OUTCOME_OK && !experiment_advance(extension->extended, &deadline))
+    if (outcome == OUTCOME_OK &&
+        (!experiment_advance(extension->extended, &deadline) || (deadline.has_begun && deadline_has_passed(&deadline))))
         outcome = state_defer(scheduler);
     /* The old experiment must gain no counts that the new one would lack. */
     const Experiment *held = state_find(scheduler, record->id);

@@ -82,9 +82,7 @@ static cJSON *link_of(const Holding *holding, size_t index)
     LinkPlace place = holding->computations[index]->place;
     Buffer text = {0};
     link_template_print(&holding->experiment->prepared->texts[place.curve].plain, place.x, place.snr_db, NULL, &text);
-    cJSON *link = text.failed ? NULL : cJSON_CreateRaw(text.data);
-    buffer_free(&text);
-    return link;
+    return json_create_frozen(buffer_take(&text));
 }
 
 /* Tells experiments apart, without telling the worker their ids. It has 48 bits, which a JSON number holds. */

@@ -165,11 +165,11 @@ static void advance(Scheduler *scheduler, Experiment *experiment, Deadline *dead
     settle(scheduler, experiment);
 }
 
-void lifecycle_admit(Scheduler *scheduler, Experiment *experiment)
+void lifecycle_admit(Scheduler *scheduler, Experiment *experiment, Deadline *deadline)
 {
-    Deadline deadline = state_deadline(scheduler);
     insert(scheduler, experiment);
-    advance(scheduler, experiment, &deadline);
+    if (!deadline_has_passed(deadline))
+        advance(scheduler, experiment, deadline);
     state_wake_workers(scheduler);
     state_defer(scheduler);
 }

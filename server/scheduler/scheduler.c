@@ -67,17 +67,22 @@ void scheduler_destroy(Scheduler *scheduler)
     free(scheduler);
 }
 
+/* If saving uses up the step, the other work has the next one to itself. */
 bool scheduler_work(Scheduler *scheduler)
 {
-    if (scheduler->is_saving) {
-        Deadline deadline = state_deadline(scheduler);
+    Deadline deadline = state_deadline(scheduler);
+    bool saves = scheduler->is_saving && !scheduler->saving_took_step;
+    if (saves)
         scheduler->is_saving = saving_save(scheduler, NULL, SURVIVES_CRASH, &deadline, NULL) == OUTCOME_PENDING;
+    scheduler->saving_took_step = saves && deadline_has_passed(&deadline);
+    bool has_more = scheduler->saving_took_step || scheduler->is_saving;
+    if (!scheduler->saving_took_step) {
+        has_more |= lifecycle_work(scheduler);
+        has_more |= tracing_work(scheduler);
     }
-    bool has_more = lifecycle_work(scheduler);
-    has_more |= tracing_work(scheduler);
     if (has_more)
         state_defer(scheduler);
-    return has_more || scheduler->is_saving || !preparer_is_idle(scheduler->preparer);
+    return has_more || !preparer_is_idle(scheduler->preparer);
 }
 
 void scheduler_tick(Scheduler *scheduler)

@@ -145,6 +145,7 @@ struct Scheduler {
     double ticked_at;
     double totals_saved_at;
     bool has_unsaved_suppliers;
+    bool saving_took_step;
     bool is_saving; /* a tick began to save everything, and has not finished */
     Error saving_failure;
     bool is_tracing; /* distrusted counts are being traced, or queued for recomputing */

@@ -118,21 +118,24 @@ size_t blob_read_at(Store *store, const char *id, uint64_t position, char *bytes
 
 bool blobs_refer_from_spec(Store *store, int64_t experiment, const char *owner, const char *spec, Error *error)
 {
-    char id[BLOB_FILE_ID_LENGTH + 1] = "";
+    Buffer ids = {0};
+    buffer_append_text(&ids, "[null");
     for (const char *text = spec; (text = strchr(text, '"'));) {
         size_t length = strspn(++text, "0123456789abcdef");
-        if ((length != BLOB_ID_LENGTH && length != BLOB_FILE_ID_LENGTH) || text[length] != '"' ||
-            (strlen(id) == length && memcmp(id, text, length) == 0))
-            continue;
-        memcpy(id, text, length);
-        id[length] = '\0';
-        if (!store_execute(store,
-                           "INSERT INTO blob_references SELECT id, ?, ? FROM blobs WHERE id = ? "
-                           "ON CONFLICT (blob, owner, experiment) DO NOTHING",
-                           SQL_VALUES(sql_text(owner), sql_integer(experiment), sql_text(id)), error))
-            return false;
+        if ((length == BLOB_ID_LENGTH || length == BLOB_FILE_ID_LENGTH) && text[length] == '"') {
+            buffer_append_text(&ids, ",");
+            buffer_append(&ids, text - 1, length + 2);
+        }
     }
-    return true;
+    buffer_append_text(&ids, "]");
+    bool ok = (!ids.failed || error_set(error, "out of memory")) &&
+              store_execute(store,
+                            "INSERT INTO blob_references SELECT id, ?, ? FROM blobs "
+                            "WHERE id IN (SELECT value FROM json_each(?)) "
+                            "ON CONFLICT (blob, owner, experiment) DO NOTHING",
+                            SQL_VALUES(sql_text(owner), sql_integer(experiment), sql_text(ids.data)), error);
+    buffer_free(&ids);
+    return ok;
 }
 
 static bool find_deleted(Store *store, int64_t *number, Error *error)

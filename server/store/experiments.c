@@ -1,5 +1,6 @@
 #include "server/store/experiments.h"
 
+#include "common/json.h"
 #include "server/store/blobs.h"
 #include "server/store/quotas.h"
 #include "server/store/state.h"
@@ -243,7 +244,12 @@ bool experiments_read_part(Store *store, int64_t number, ExperimentPart part, Bu
 
 bool experiments_rename_spec(Store *store, int64_t number, const char *name, Error *error)
 {
-    return store_execute(store,
-                         "UPDATE experiment_documents SET spec = json_set(spec, '$.name', ?) WHERE experiment = ?",
-                         SQL_VALUES(sql_text(name), sql_integer(number)), error);
+    Buffer spec = {0};
+    bool ok = experiments_read_part(store, number, PART_SPEC, &spec, error);
+    json_replace_member(&spec, "name", name);
+    ok = ok && (!spec.failed || error_set(error, "out of memory")) &&
+         store_execute(store, "UPDATE experiment_documents SET spec = ? WHERE experiment = ?",
+                       SQL_VALUES(sql_text(spec.data), sql_integer(number)), error);
+    buffer_free(&spec);
+    return ok;
 }

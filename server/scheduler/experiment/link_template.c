@@ -36,21 +36,34 @@ bool link_template_init(LinkTemplate *link_template, const SpecCurve *curve, con
            freeze_members(link_template->link, patched, style);
 }
 
+/* A copy that shares the frozen texts. */
+static cJSON *copy_of(const cJSON *value)
+{
+    if (cJSON_IsRaw(value)) {
+        cJSON *reference = cJSON_CreateStringReference(value->valuestring);
+        if (reference)
+            reference->type = cJSON_Raw | cJSON_IsReference;
+        return reference;
+    }
+    if (!cJSON_IsObject(value))
+        return cJSON_Duplicate(value, true);
+    cJSON *copy = cJSON_CreateObject();
+    bool ok = copy != NULL;
+    for (const cJSON *item = value->child; ok && item; item = item->next)
+        ok = json_set(copy, item->string, copy_of(item));
+    return json_finish(copy, ok);
+}
+
 void link_template_print(const LinkTemplate *link_template, double x, double snr_db, const cJSON *patch, Buffer *text)
 {
-    cJSON *link = cJSON_Duplicate(link_template->link, true);
-    bool ok = link && (isnan(snr_db) || link_set(link, "snr_db", cJSON_CreateNumber(snr_db + 0.0))) &&
-              patch_apply(link, patch);
-    Buffer printed = {.failed = !ok};
-    json_append(&printed, link, link_template->style);
+    cJSON *link = copy_of(link_template->link);
+    text->failed |= !link || (!isnan(snr_db) && !link_set(link, "snr_db", cJSON_CreateNumber(snr_db + 0.0))) ||
+                    !patch_apply(link, patch);
+    json_append(text, link, link_template->style);
     cJSON_Delete(link);
 
-    const char *start = buffer_text(&printed), *place = strchrnul(start, PLACEHOLDER[0]);
-    buffer_append(text, start, (size_t)(place - start));
-    if (*place) {
-        json_append_number(text, x + 0.0);
-        buffer_append_text(text, place + 1);
-    }
-    text->failed |= printed.failed;
-    buffer_free(&printed);
+    char number[JSON_NUMBER_SIZE];
+    const char *place = strchr(buffer_text(text), PLACEHOLDER[0]);
+    if (place)
+        buffer_replace(text, (size_t)(place - text->data), strlen(PLACEHOLDER), json_format_number(x + 0.0, number));
 }
