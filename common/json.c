@@ -171,22 +171,29 @@ void json_remove(cJSON *object, const char *key)
     cJSON_Delete(cJSON_DetachItemViaPointer(object, json_get(object, key)));
 }
 
+static bool set_step(cJSON *container, const char *step, size_t length, cJSON *value)
+{
+    cJSON *item = step_into(container, step, length);
+    if (item && cJSON_IsArray(container))
+        return cJSON_ReplaceItemViaPointer(container, item, value);
+    char *key = strndup(step, length);
+    bool is_set = json_set(key ? container : NULL, key ? key : "", value);
+    free(key);
+    return is_set;
+}
+
 bool json_set_at(cJSON *object, const char *dotted_path, cJSON *value)
 {
-    const char *last = dotted_path;
-    cJSON *parent = (cJSON *)parent_at(object, &last), *element = step_into(parent, last, strlen(last));
-    if (element && cJSON_IsArray(parent))
-        return cJSON_ReplaceItemViaPointer(parent, element, value);
     for (const char *dot; object && (dot = strchr(dotted_path, '.')); dotted_path = dot + 1) {
-        cJSON *next = member(object, dotted_path, dot - dotted_path);
-        if (!cJSON_IsObject(next)) {
-            char *key = strndup(dotted_path, dot - dotted_path);
-            next = key && json_set(object, key, cJSON_CreateObject()) ? json_get(object, key) : NULL;
-            free(key);
+        size_t length = (size_t)(dot - dotted_path);
+        cJSON *next = step_into(object, dotted_path, length);
+        if (!cJSON_IsObject(next) && !step_into(next, dot + 1, strcspn(dot + 1, "."))) {
+            next = cJSON_CreateObject();
+            next = set_step(object, dotted_path, length, next) ? next : NULL;
         }
         object = next;
     }
-    return json_set(object, dotted_path, value);
+    return set_step(object, dotted_path, strlen(dotted_path), value);
 }
 
 void json_remove_at(cJSON *object, const char *dotted_path)

@@ -78,7 +78,7 @@ bool json_set_flag(cJSON *object, const char *key, bool flag);
 bool json_push(cJSON *array, cJSON *value);
 void json_remove(cJSON *object, const char *key);
 
-/* Makes the objects on the way, in place of whatever else is there. */
+/* Makes the objects on the way, in place of whatever else is there. A list stays if the path names an item of it. */
 bool json_set_at(cJSON *object, const char *dotted_path, cJSON *value);
 void json_remove_at(cJSON *object, const char *dotted_path);
 

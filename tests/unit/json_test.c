@@ -134,7 +134,44 @@ static void paths_lead_through_objects_and_lists(void **state)
     assert_prints(value, JSON_COMPACT, "{\"a\":{\"list\":[1,5]},\"b\":{\"c\":{\"d\":true}}}");
     json_remove_at(value, "b.c");
     assert_prints(json_get(value, "b"), JSON_COMPACT, "{}");
+    assert_true(json_set_at(value, "a.list.1.x.y", cJSON_CreateNumber(6)));
+    assert_true(json_set_at(value, "a.list.1.z", cJSON_CreateNumber(7)));
+    assert_prints(json_get(value, "a"), JSON_COMPACT, "{\"list\":[1,{\"x\":{\"y\":6},\"z\":7}]}");
     cJSON_Delete(value);
+}
+
+static void a_frozen_value_prints_and_thaws_as_it_was(void **state)
+{
+    (void)state;
+    static const char text[] = "{\"a\":{\"z\":[0.1,18446744073709551615],\"b\":\"\\n\"},\"c\":7}";
+    cJSON *original = json_parse(text, strlen(text), NULL), *value = cJSON_Duplicate(original, true);
+    assert_true(json_freeze(json_get(value, "a"), JSON_COMPACT) && json_freeze(json_get(value, "c"), JSON_COMPACT));
+    assert_null(json_at(value, "a.z"));
+    assert_prints(value, JSON_COMPACT, text);
+    assert_true(json_thaw(value));
+    assert_true(json_equal(value, original));
+    cJSON_Delete(value);
+    cJSON_Delete(original);
+}
+
+static void a_member_is_replaced_in_the_text(void **state)
+{
+    (void)state;
+    static const char *const cases[][2] = {
+        {"{}", "{\"name\":\"n\\\"\"}"},
+        {"{\"name\":\"a,}\\\"\\\\\",\"x\":1}", "{\"name\":\"n\\\"\",\"x\":1}"},
+        {"{\"x\":[{\"name\":1},\"]\"],\"name\":null}", "{\"x\":[{\"name\":1},\"]\"],\"name\":\"n\\\"\"}"},
+        {"{\"names\":\"name\",\"y\":{\"a\":1,\"name\":2}}",
+         "{\"names\":\"name\",\"y\":{\"a\":1,\"name\":2},\"name\":\"n\\\"\"}"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        Buffer text = {0};
+        buffer_append_text(&text, cases[i][0]);
+        json_replace_member(&text, "name", "n\"");
+        assert_string_equal(buffer_text(&text), cases[i][1]);
+        assert_int_equal(text.length, strlen(cases[i][1]));
+        buffer_free(&text);
+    }
 }
 
 int main(void)
@@ -148,6 +185,8 @@ int main(void)
         cmocka_unit_test(counts_keep_all_64_bits),
         cmocka_unit_test(styles_differ_only_in_layout_and_order),
         cmocka_unit_test(paths_lead_through_objects_and_lists),
+        cmocka_unit_test(a_frozen_value_prints_and_thaws_as_it_was),
+        cmocka_unit_test(a_member_is_replaced_in_the_text),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
