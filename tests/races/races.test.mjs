@@ -1,6 +1,7 @@
 // The programs under ThreadSanitizer. It cannot see inside the libraries, so the counts of one thread and of several
 // must agree too.
 import assert from 'node:assert/strict';
+import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { fileURLToPath } from 'node:url';
@@ -80,6 +81,7 @@ test("the server's jobs, and a worker's two threads", async (t) => {
     const matrix = (await user.post('/matrices', HAMMING)).id;
     const { id } = await user.run(smallSpec({ link: { code: { type: 'ldpc', matrix } } }));
     for (const format of ['csv', 'mat']) await user.get(`/experiments/${id}/export?format=${format}`);
+    await user.post('/files?name=long.bin', randomBytes(4 << 20)); // long enough for checkpoints
     await user.post('/experiments/evaluate', smallSpec({ method: { type: 'analytic' }, stop: undefined }));
   };
   await Promise.all([lab, ...users].map(work));

@@ -150,6 +150,13 @@ static void sheer_bulk_is_refused_at_once(void **state)
         json_set_flag(json_at(document, "curves.1"), json_format_number(i, (char[JSON_NUMBER_SIZE]){0}), true);
     assert_null(spec_resolve(document, NULL, &faults));
     assert_fault(&faults, "/curves/1", "201 keys");
+    cJSON *names = cJSON_CreateArray();
+    assert_true(json_set_at(document, "link.receiver.files", names));
+    for (int i = 0; i <= 1000; i++)
+        json_push(names, cJSON_CreateString(json_format_number(i, (char[JSON_NUMBER_SIZE]){0})));
+    faults_free(&faults);
+    assert_null(spec_resolve(document, NULL, &faults));
+    assert_fault(&faults, "", "files than the limit of 1000");
     faults_free(&faults);
     cJSON_Delete(document);
 }

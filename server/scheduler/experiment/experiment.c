@@ -9,6 +9,9 @@
 #include <math.h>
 #include <stdlib.h>
 
+/* A chunk takes far longer to commit than to write, so a step sets this much time aside for each. */
+#define CHUNK_COMMIT_SECONDS 0.001
+
 Experiment *experiment_create(const ExperimentRecord *record, const CountSource *source, Error *error)
 {
     Experiment *experiment = malloc(sizeof *experiment);
@@ -115,6 +118,7 @@ static bool write_chunks(Experiment *experiment, Deadline *deadline, Error *erro
         ok = chunk.failed ? error_set(error, "out of memory")
                           : stored_curves_add_chunk(experiment->source->store, place, &chunk, error);
         buffer_free(&chunk);
+        deadline->at -= CHUNK_COMMIT_SECONDS;
     }
     return ok;
 }
