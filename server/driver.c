@@ -117,7 +117,7 @@ static void serve_first_waiter(Driver *driver)
     Waiter *waiter = STAILQ_FIRST(&driver->waiters);
     STAILQ_REMOVE_HEAD(&driver->waiters, link);
     driver->waiter_count--;
-    if (is_open(driver) && request_is_connected(waiter->request))
+    if (is_open(driver) && !request_is_abandoned(waiter->request))
         waiter->class->retry(waiter->state, waiter->request);
     else
         abandon(waiter->class, waiter->state, waiter->request, "the server is stopping, or the client has left");

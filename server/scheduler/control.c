@@ -170,24 +170,13 @@ Outcome scheduler_stop_step(Scheduler *scheduler, OwnerStop *stop, Error *error)
     return has_more ? OUTCOME_PENDING : OUTCOME_OK;
 }
 
-static Outcome stop_owner(Scheduler *scheduler, const char *owner, bool only_plugins, Stopping stopping, Error *error)
+Outcome scheduler_stop_owner(Scheduler *scheduler, const char *owner, Stopping stopping, Error *error)
 {
-    OwnerStop stop = {.owner = owner, .stopping = stopping, .only_plugins = only_plugins};
+    OwnerStop stop = {.owner = owner, .stopping = stopping};
     Outcome outcome = OUTCOME_PENDING;
     while (outcome == OUTCOME_PENDING)
         outcome = scheduler_stop_step(scheduler, &stop, error);
     return outcome;
-}
-
-Outcome scheduler_stop_owner(Scheduler *scheduler, const char *owner, Stopping stopping, Error *error)
-{
-    return stop_owner(scheduler, owner, false, stopping, error);
-}
-
-Outcome scheduler_pause_plugins(Scheduler *scheduler, const char *owner, Error *error)
-{
-    const Stopping stopping = {EXPERIMENT_PAUSED, "it was paused because its owner may no longer run plug-ins"};
-    return stop_owner(scheduler, owner, true, stopping, error);
 }
 
 Outcome scheduler_pause_owner(Scheduler *scheduler, const char *owner, Error *error)

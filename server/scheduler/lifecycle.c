@@ -236,19 +236,30 @@ static bool is_in_memory(void *scheduler, const char *id)
     return state_find(scheduler, id) != NULL;
 }
 
-/* Gives each owner who has a free place one more experiment. Returns whether any got one. */
+/* Of the owners with a backlog, the one with the most free places; NULL if none has any. */
+static Owner *next_to_refill(const Scheduler *scheduler)
+{
+    for (Owner *owner = scheduler->owners; owner; owner = owner->next)
+        owner->taken_places = 0;
+    for (const Experiment *experiment = scheduler->experiments; experiment; experiment = experiment->next)
+        experiment->owner->taken_places += !experiment_is_leaving(experiment);
+    Owner *next = NULL;
+    for (Owner *owner = scheduler->owners; owner; owner = owner->next)
+        if (owner->has_backlog && owner->taken_places < (next ? next->taken_places : EXPERIMENTS_AT_ONCE))
+            next = owner;
+    return next;
+}
+
+/* Loads one experiment from a backlog, or finds that backlog empty. Returns whether it did either. */
 static bool refill(Scheduler *scheduler)
 {
-    bool has_loaded = false;
-    for (Owner *owner = scheduler->owners; owner; owner = owner->next) {
-        ExperimentRecord record;
-        if (!owner->has_backlog || free_places(scheduler, owner) <= 0 ||
-            !experiments_next_under_way(scheduler->options.store, owner->name, is_in_memory, scheduler, &record, NULL))
-            continue;
-        owner->has_backlog = record.number != 0;
-        has_loaded |= owner->has_backlog && lifecycle_load(scheduler, &record, false, NULL) == OUTCOME_OK;
-    }
-    return has_loaded;
+    Owner *owner = next_to_refill(scheduler);
+    ExperimentRecord record;
+    if (!owner ||
+        !experiments_next_under_way(scheduler->options.store, owner->name, is_in_memory, scheduler, &record, NULL))
+        return false;
+    owner->has_backlog = record.number != 0;
+    return !owner->has_backlog || lifecycle_load(scheduler, &record, false, NULL) == OUTCOME_OK;
 }
 
 bool lifecycle_work(Scheduler *scheduler)

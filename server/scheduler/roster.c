@@ -74,15 +74,23 @@ static bool readmit(Store *store, SupplierChoice choice, const char *reason, Err
     return suppliers_readmit(store, choice, error);
 }
 
+static bool has_chosen_kin(const Scheduler *scheduler, const Supplier *supplier, SupplierChoice choice)
+{
+    const Supplier *other = scheduler->suppliers;
+    while (other && !(is_chosen(other, choice) && standing_kinship(&other->record, &supplier->record) >= SAME_NAME))
+        other = other->next;
+    return other != NULL;
+}
+
 Outcome roster_readmit(Scheduler *scheduler, const char *worker, Error *error)
 {
     SupplierChoice choice = choice_of(scheduler, worker);
-    for (const Supplier *chosen = scheduler->suppliers; chosen; chosen = chosen->next)
-        for (Supplier *kin = is_chosen(chosen, choice) ? scheduler->suppliers : NULL; kin; kin = kin->next)
-            if (standing_kinship(&chosen->record, &kin->record) >= SAME_NAME) {
-                kin->is_sick = false;
-                kin->failures = 0;
-            }
+    for (Supplier *supplier = scheduler->suppliers; supplier; supplier = supplier->next) {
+        if ((supplier->is_sick || supplier->failures > 0) && has_chosen_kin(scheduler, supplier, choice)) {
+            supplier->is_sick = false;
+            supplier->failures = 0;
+        }
+    }
     return apply(scheduler, readmit, worker, NULL, error);
 }
 

@@ -15,6 +15,7 @@ typedef struct Owner {
     CpuAccount account;
     bool is_unsaved;
     bool has_backlog;        /* the store may hold more experiments that are under way */
+    int taken_places;        /* as last counted, to choose whose backlog goes next */
     double used_seconds;     /* for fair shares */
     double experiment_floor; /* of the owner's experiments' used_seconds */
 } Owner;
