@@ -99,7 +99,7 @@ static void save_figure(App *app, Request *request, const char *id)
 {
     static const JobClass saving = {LANE_DOCUMENTS, sizeof(FigureJob), read_figure, write_figure, clear_figure};
     FigureJob job = {.app = app, .request = request, .id = id};
-    job_start_if_large(app, request, &saving, &job, request_is_large(request));
+    job_start_if_large(app, request, &saving, &job, request_body(request)->length > SMALL_DESCRIPTION_BYTES);
 }
 
 static bool may(App *app, Request *request, Intent intent)

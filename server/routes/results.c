@@ -253,5 +253,5 @@ void export_curves(App *app, Request *request)
 {
     static const JobClass reading = {LANE_DOCUMENTS, sizeof(ExportJob), read_given_description, start_exporting, NULL};
     ExportJob job = {.app = app, .request = request};
-    job_start_if_large(app, request, &reading, &job, request_is_large(request));
+    job_start_if_large(app, request, &reading, &job, request_body(request)->length > SMALL_DESCRIPTION_BYTES);
 }

@@ -40,6 +40,9 @@ bool select_curves(Selection *selection, Request *request, const cJSON *choices,
         "theory", FIELD_ARRAY, false                                                                                   \
     }
 
+/* Explaining each error from the schema is slow, so the loop itself checks only so short a body with a description. */
+enum { SMALL_DESCRIPTION_BYTES = 2 * KIB };
+
 /* A copy of an object with those fields, in which the view and the theory are valid. The request owns it. If it fails,
  * it has replied. */
 cJSON *describe_figure(Request *request, const cJSON *fields);
