@@ -5,6 +5,7 @@
 #include "protocol/known_answer.h"
 #include "server/routes/steps.h"
 #include "server/scheduler/dispatch.h"
+#include "server/scheduler/experiment/deadline.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -12,6 +13,10 @@
 #include <string.h>
 
 enum { SWEEP_INTERVAL_MS = 250 };
+
+/* Answering the parked requests pauses after this long. Before libuv 1.45, a pause of 0 would not let others in. */
+#define SERVING_SECONDS 0.002
+enum { SERVING_PAUSE_MS = 1 };
 
 /* The loop itself reads the usual reports, so that they wait for no job. */
 enum { SMALL_MESSAGE_BYTES = 64 * KIB };
@@ -84,8 +89,7 @@ static void serve_parked(uv_timer_t *timer)
     WorkRoutes *routes = timer->data;
     uint64_t now_ms = uv_now(timer->loop);
     bool is_sweep = now_ms >= routes->next_sweep_ms, has_work = true;
-    if (is_sweep)
-        routes->next_sweep_ms = now_ms + SWEEP_INTERVAL_MS;
+    const Deadline deadline = deadline_after(SERVING_SECONDS);
     for (Asking **place = &routes->parked; *place && (has_work || is_sweep);) {
         Asking *asking = *place;
         bool is_due = has_work || now_ms >= asking->deadline_ms || !request_is_connected(asking->request);
@@ -97,7 +101,13 @@ static void serve_parked(uv_timer_t *timer)
             has_work = attempt == NO_WORK_FOR_IT;
             place = &asking->next;
         }
+        if (attempt == ANSWERED && deadline_has_passed(&deadline)) {
+            uv_timer_start(timer, serve_parked, SERVING_PAUSE_MS, SWEEP_INTERVAL_MS);
+            return;
+        }
     }
+    if (is_sweep)
+        routes->next_sweep_ms = now_ms + SWEEP_INTERVAL_MS;
 }
 
 static void wake(void *context)

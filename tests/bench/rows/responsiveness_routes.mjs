@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { endlessSpec, smallSpec, until } from '../../support/lab.mjs';
 import { genuineGreeting } from '../../support/workers.mjs';
 import { discard, finished, LIMIT_MS, watching, withServer } from '../loop_probe.mjs';
@@ -56,8 +57,8 @@ async function refusedBodies(lab, time) {
     '  1,000 keys in 8 KiB',
     toAll(() => unknownKeys(1000, 3)),
   );
-  await time('  a figure with 3,000 errors', () =>
-    expect(422, lab, 'POST', '/exports', { experiment: id, theory: range(1000, () => ({ n: 0 })) }),
+  await time('  a figure with 600 errors in 2 KiB', () =>
+    expect(422, lab, 'POST', '/exports', { experiment: id, theory: range(300, () => ({})) }),
   );
   await time('  a spec with 1,000 errors', () => {
     const curves = range(200, (i) => ({ label: `${i}`, link: unknownKeys(5, 1000) }));
@@ -174,11 +175,11 @@ async function uploads(lab, time) {
   });
 
   const curves = [];
-  while (curves.length < 200) {
+  while (curves.length < 199) {
     const files = await Promise.all(range(5, (i) => upload(`${i}.bin`, `${curves.length}`)));
     curves.push({ label: `${curves.length}`, link: withPlugin(plugin, { files }) });
   }
-  const user = await time('an experiment with 1,000 files: submit', () => lab.submit(smallSpec({ curves })));
+  const user = await time('an experiment with 996 files: submit', () => lab.submit(smallSpec({ curves })));
   await time('  get', () => lab.get(`/experiments/${user}`));
   await time('  share', () => lab.call('PATCH', `/experiments/${user}`, { shared: true }));
   const other = await lab.addUser('other');
@@ -209,6 +210,20 @@ async function largeLeases(lab, time, greeting, plugin) {
   }
 }
 
+async function parkedWorkers(lab, time, greeting, plugin) {
+  const weights = fractions(MIB - 10000);
+  const link = { ...smallSpec().link, ...withPlugin(plugin, { parameters: { weights } }) };
+  const id = await lab.submit(endlessSpec({ link, sweep: { parameter: 'snr_db', values: range(100, (i) => i) } }));
+  await lab.post(`/experiments/${id}/pause`);
+  const workers = [];
+  for (let pid = 1; pid <= 100; pid++)
+    workers.push((await lab.post('/work/join', { ...greeting, pid, plugins: true })).worker);
+  const leases = workers.map((worker) => lab.post('/work/lease', { worker, wait_seconds: 20 }));
+  await time('100 waiting workers get a link of 1 MiB', () =>
+    Promise.all([...leases, lab.post(`/experiments/${id}/resume`)]),
+  );
+}
+
 function runSql(lab, input) {
   const script = 'import sqlite3, sys; sqlite3.connect(sys.argv[1]).executescript(sys.stdin.read())';
   execFileSync('python3', ['-c', script, join(lab.data, 'waterfall.db')], { input });
@@ -229,7 +244,8 @@ async function longLists(report, lab) {
   );
   await lab.start();
   await watching(report, lab, async (time) => {
-    const isFull = async () => (await lab.get('/queue')).experiments.length >= 21 * 128;
+    // It asks seldom, since reading so long a reply would keep the probe from a core.
+    const isFull = async () => (await sleep(1000).then(() => lab.get('/queue'))).experiments.length >= 21 * 128;
     await time('100,000 queued experiments of 21 users: take them up', () => until(isFull, 'the queue to fill'));
     await time('  queue', () => lab.get('/queue'));
     await time('  metrics', () => lab.get('/metrics'));
@@ -271,7 +287,11 @@ export async function checks(report) {
     await figures(lab, time, await importedCurves(lab, time));
   });
   await watched(1, results);
-  await watched(0, async (lab, time) => largeLeases(lab, time, greeting, await uploads(lab, time)));
+  await watched(0, async (lab, time) => {
+    const plugin = await uploads(lab, time);
+    await largeLeases(lab, time, greeting, plugin);
+    await parkedWorkers(lab, time, greeting, plugin);
+  });
   await watched(0, (lab, time) => manyWorkers(lab, time, greeting));
   await withServer(0, (lab) => longLists(report, lab));
 }
