@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { connect } from 'node:net';
+import { text } from 'node:stream/consumers';
 import { after, before, describe, test } from 'node:test';
 import { storeExperiments } from '../bench/rows/load.mjs';
 import { curveOfPoints } from '../support/disk.mjs';
@@ -12,11 +13,13 @@ const range = (length, item) => Array.from({ length }, (_, i) => item(i));
 const padded = (body) => `${JSON.stringify(body)}${' '.repeat(100_000)}`;
 
 /** Sends a whole request, and returns its socket without waiting for the reply. */
-async function send(lab, path, body = '') {
+async function send(lab, method, path, body = '') {
   const [host, port] = lab.address.split(':');
   const socket = connect({ host, port }).on('error', () => {});
   const headers = `Host: ${lab.address}\r\nAuthorization: Bearer ${lab.token}\r\nContent-Length: ${body.length}`;
-  await new Promise((resolve) => socket.write(`POST /api/v1${path} HTTP/1.1\r\n${headers}\r\n\r\n${body}`, resolve));
+  await new Promise((resolve) =>
+    socket.write(`${method} /api/v1${path} HTTP/1.1\r\n${headers}\r\n\r\n${body}`, resolve),
+  );
   return socket;
 }
 
@@ -106,7 +109,7 @@ describe('large bodies', () => {
   test('clients may leave, and the server may stop, while they are being read', async () => {
     const ones = range(10000, () => 1);
     const body = JSON.stringify({ experiment: id, theory: range(8, () => ({ name: 'Line', x: ones, y: ones })) });
-    const sockets = await Promise.all(range(8, () => send(lab, '/exports?format=svg', body)));
+    const sockets = await Promise.all(range(8, () => send(lab, 'POST', '/exports?format=svg', body)));
     for (const socket of sockets.splice(4)) socket.resetAndDestroy();
     await once(sockets[0], 'data');
     await lab.stop();
@@ -128,7 +131,7 @@ test("all of a user's many experiments are stopped, even if the administrator's 
   assert.equal(await anyIn('queued'), false);
   assert.ok((await queue()).every(({ owner }) => owner !== 'admin'));
 
-  const socket = await send(lab, '/users/admin/cancel');
+  const socket = await send(lab, 'POST', '/users/admin/cancel');
   const { error } = await lab.wait(first, 'cancelled');
   socket.resetAndDestroy();
   assert.equal(error, 'it was cancelled by the administrator admin');
@@ -154,6 +157,9 @@ test('a long list of workers has each once, and a list goes on past the rows of 
     (await lab.get('/workers')).workers.map(({ id }) => id),
     joined,
   );
+
+  const halfClosed = (await send(lab, 'GET', '/workers')).end();
+  assert.match(await text(halfClosed), new RegExp(`HTTP/1.1 200 .*${joined.at(-1)}`, 's'));
 
   const ada = await lab.addUser('ada');
   const [token, file] = [await ada.post('/tokens', { name: 'Own' }), await lab.post('/files?name=a&shared=true', 'a')];
