@@ -10,7 +10,8 @@
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 ifeq ($(MAKELEVEL),0)
 # nproc would obey these variables, which clusters often set to 1.
-MAKEFLAGS += -j$(shell env -u OMP_NUM_THREADS -u OMP_THREAD_LIMIT nproc)
+CORES := $(shell env -u OMP_NUM_THREADS -u OMP_THREAD_LIMIT nproc)
+MAKEFLAGS += -j$(CORES)
 endif
 
 BUILD ?= build

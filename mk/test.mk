@@ -45,7 +45,7 @@ $(foreach isa,$(ISAS),$(eval $(call KERNEL_TEST_RULES,$(isa))))
 run_c = $(TEST_ENVIRONMENT) mk/run-c-tests.sh $(filter %_test,$^)
 node_tests = $(call only,$(call files,$1,*.test.mjs))
 # The limit turns a test that waits for ever into a failure.
-run_node = $(if $(call node_tests,$1),$(TEST_ENVIRONMENT) timeout 1800 node --test $(call node_tests,$1))
+run_node = $(if $(call node_tests,$1),$(TEST_ENVIRONMENT) timeout 1800 node --test $2 $(call node_tests,$1))
 
 test-unit: $(call c_programs,tests/unit) $(call c_programs,tests/links)
 	@$(run_c)
@@ -53,8 +53,10 @@ test-unit: $(call c_programs,tests/unit) $(call c_programs,tests/links)
 test-kernels: $(call c_programs,tests/kernels)
 	@$(run_c)
 
+# Node leaves one core idle unless it is told otherwise, which its older versions cannot be.
+SERVICE_TEST_FLAGS = $(shell node --help | grep -q -e --test-concurrency && echo --test-concurrency=$(CORES))
 test-service: $(PROGRAMS) $(NODE_MODULES) test-packages
-	@$(call run_node,tests/service)
+	@$(call run_node,tests/service,$(SERVICE_TEST_FLAGS))
 
 test-browser: $(PROGRAMS) $(NODE_MODULES) test-packages
 	@$(call run_node,tests/browser)

@@ -9,7 +9,7 @@ SANITIZED = $(MAKE) BUILD=$(BUILD)/sanitize ISAS='baseline $(filter-out baseline
 	CFLAGS='-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all'
 test-sanitize: test-packages
 	+@$(SANITIZED) test-unit test-kernels
-	+@$(SANITIZED) test-service
+	+@$(SANITIZED) test-service SERVICE_TEST_FLAGS=
 
 # ThreadSanitizer. The threads share the same data with every instruction set.
 test-races: test-packages

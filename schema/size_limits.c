@@ -74,3 +74,17 @@ bool size_limits_check_files(const cJSON *document, Faults *faults)
            faults_add(faults, "", "The spec names more different files than the limit of %d. Split the experiment.",
                       MAX_FILES);
 }
+
+bool size_limits_check_resolved(const cJSON *document, Faults *faults)
+{
+    Buffer text = {0};
+    json_append(&text, document, JSON_COMPACT);
+    double mib = (double)text.length / (1 << 20);
+    buffer_free(&text);
+    return mib <= MAX_RESOLVED_MIB ||
+           faults_add(
+               faults, "",
+               "With its defaults and its numbers written out, the spec takes %.1f MiB, and the limit is %d MiB. "
+               "Split the experiment, or give a plug-in its data in a file.",
+               mib, MAX_RESOLVED_MIB);
+}

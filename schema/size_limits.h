@@ -7,7 +7,7 @@
 
 #include <cjson/cJSON.h>
 
-enum { MAX_OBJECT_KEYS = 200, MAX_LINK_VALUES = 400000 };
+enum { MAX_OBJECT_KEYS = 200, MAX_LINK_VALUES = 400000, MAX_RESOLVED_MIB = 2 };
 
 /* Refuses a document with an object of more than MAX_OBJECT_KEYS keys. */
 bool size_limits_check_keys(const cJSON *document, Faults *faults);
@@ -19,5 +19,8 @@ bool size_limits_check_links(const cJSON *document, const cJSON *grid, Faults *f
 /* Refuses a document that names more than MAX_FILES different files, since the server records all in one transaction.
  */
 bool size_limits_check_files(const cJSON *document, Faults *faults);
+
+/* Refuses a resolved document whose text is longer than MAX_RESOLVED_MIB, since the server stores it in one step. */
+bool size_limits_check_resolved(const cJSON *document, Faults *faults);
 
 #endif

@@ -81,7 +81,9 @@ static Spec *resolve(const cJSON *document, MatrixLibrary *matrices, Faults *fau
     Faults found = {0};
     error_location_as_written(&found, &draft.faults, document);
     Error error = {"Out of memory."};
-    Spec *spec = !found.errors && defaults_write(&draft) ? take_up(draft.document, &found, &error) : NULL;
+    Spec *spec = !found.errors && defaults_write(&draft) && size_limits_check_resolved(draft.document, &found)
+                     ? take_up(draft.document, &found, &error)
+                     : NULL;
     if (!spec && !found.errors)
         faults_add(&found, "", "%s", error.message);
     error_location_as_written(faults, &found, NULL);

@@ -3,7 +3,7 @@
 #include <malloc.h>
 
 enum {
-    OWN_MAPPING_BYTES = 4 << 20, /* the longest resolved spec is shorter */
+    OWN_MAPPING_BYTES = 4 << 20, /* copies of the longest resolved spec stay below this */
     KEPT_BYTES = 16 << 20,       /* at the end of each of glibc's arenas, which malloc_trim mostly leaves alone */
     QUIET_MS = 3000
 };

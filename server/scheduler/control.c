@@ -17,7 +17,6 @@
 Outcome scheduler_submit(Scheduler *scheduler, const char *owner, PreparedSpec *spec, char id[EXPERIMENT_ID_SIZE],
                          Error *error)
 {
-    Deadline deadline = state_deadline(scheduler);
     ExperimentRecord record = {.created_at = clock_seconds(CLOCK_REALTIME), .finished_at = NAN};
     random_hex(record.id, sizeof record.id);
     snprintf(record.name, sizeof record.name, "%s", spec_name(spec->spec));
@@ -39,7 +38,7 @@ Outcome scheduler_submit(Scheduler *scheduler, const char *owner, PreparedSpec *
     }
     memcpy(id, record.id, EXPERIMENT_ID_SIZE);
     state_log(scheduler, "experiment %s was submitted by %s", id, owner);
-    lifecycle_admit(scheduler, experiment, &deadline);
+    lifecycle_admit(scheduler, experiment);
     return OUTCOME_OK;
 }
 
@@ -168,20 +167,6 @@ Outcome scheduler_stop_step(Scheduler *scheduler, OwnerStop *stop, Error *error)
     stop_captures(scheduler, stop->owner, stop->only_plugins);
     stop->last_number = window.last;
     return has_more ? OUTCOME_PENDING : OUTCOME_OK;
-}
-
-Outcome scheduler_stop_owner(Scheduler *scheduler, const char *owner, Stopping stopping, Error *error)
-{
-    OwnerStop stop = {.owner = owner, .stopping = stopping};
-    Outcome outcome = OUTCOME_PENDING;
-    while (outcome == OUTCOME_PENDING)
-        outcome = scheduler_stop_step(scheduler, &stop, error);
-    return outcome;
-}
-
-Outcome scheduler_pause_owner(Scheduler *scheduler, const char *owner, Error *error)
-{
-    return scheduler_stop_owner(scheduler, owner, (Stopping){EXPERIMENT_PAUSED, ""}, error);
 }
 
 Outcome scheduler_resume(Scheduler *scheduler, const char *id, Error *error)

@@ -108,7 +108,6 @@ static Outcome build(Extension *extension, Scheduler *scheduler, const Experimen
 /* The old experiment may have been renamed, shared or paused meanwhile. */
 static Outcome replace(Extension *extension, Scheduler *scheduler, const ExperimentRecord *old, Error *error)
 {
-    Deadline deadline = state_deadline(scheduler);
     Experiment *extended = extension->extended;
     if (!shown_frames_are_kept(extension->shown, extended, error))
         return OUTCOME_CONFLICT;
@@ -126,7 +125,7 @@ static Outcome replace(Extension *extension, Scheduler *scheduler, const Experim
     Experiment *held = state_find(scheduler, old->id);
     if (held)
         lifecycle_remove(scheduler, held);
-    lifecycle_admit(scheduler, extended, &deadline);
+    lifecycle_admit(scheduler, extended);
     extension->extended = NULL;
     return OUTCOME_OK;
 }

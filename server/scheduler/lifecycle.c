@@ -165,11 +165,12 @@ static void advance(Scheduler *scheduler, Experiment *experiment, Deadline *dead
     settle(scheduler, experiment);
 }
 
-void lifecycle_admit(Scheduler *scheduler, Experiment *experiment, Deadline *deadline)
+void lifecycle_admit(Scheduler *scheduler, Experiment *experiment)
 {
+    Deadline deadline = state_deadline(scheduler);
     insert(scheduler, experiment);
-    if (!deadline_has_passed(deadline))
-        advance(scheduler, experiment, deadline);
+    if (!scheduler->has_used_turn)
+        advance(scheduler, experiment, &deadline);
     state_wake_workers(scheduler);
     state_defer(scheduler);
 }

@@ -10,8 +10,8 @@
 /* An experiment with its owner, but no spec yet. It is the caller's until it is admitted. */
 Experiment *lifecycle_create(Scheduler *scheduler, const ExperimentRecord *record, Error *error);
 
-/* The scheduler takes an experiment that is stored and has its spec. It begins to load it if there is time left. */
-void lifecycle_admit(Scheduler *scheduler, Experiment *experiment, Deadline *deadline);
+/* The scheduler takes an experiment that is stored and has its spec. */
+void lifecycle_admit(Scheduler *scheduler, Experiment *experiment);
 
 /* Begins to load a stored experiment that is not in memory. One that is under way runs, at another's cost if
  * `takes_place`, and otherwise only if a place is free. Any other is loaded only for its curves. */

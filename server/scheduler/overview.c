@@ -208,23 +208,3 @@ bool scheduler_queue_step(Scheduler *scheduler, Overview *overview)
     buffer_append_text(document, "]}");
     return true;
 }
-
-static void append_whole(Scheduler *scheduler, OverviewStep *step, const char *viewer, Buffer *document)
-{
-    Overview overview = {.viewer = viewer};
-    for (bool is_whole = false; !is_whole;)
-        is_whole = step(scheduler, &overview);
-    document->failed |= overview.document.failed;
-    buffer_append_text(document, buffer_text(&overview.document));
-    buffer_free(&overview.document);
-}
-
-void scheduler_workers(Scheduler *scheduler, const char *viewer, Buffer *document)
-{
-    append_whole(scheduler, scheduler_workers_step, viewer, document);
-}
-
-void scheduler_queue(Scheduler *scheduler, const char *viewer, Buffer *document)
-{
-    append_whole(scheduler, scheduler_queue_step, viewer, document);
-}

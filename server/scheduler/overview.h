@@ -59,8 +59,4 @@ OverviewStep scheduler_workers_step;
 /* {"workers", "busy_workers", "experiments": [...]}: what is queued or running, oldest first. */
 OverviewStep scheduler_queue_step;
 
-/* These take all the steps at once, and append the document. */
-void scheduler_workers(Scheduler *scheduler, const char *viewer, Buffer *document);
-void scheduler_queue(Scheduler *scheduler, const char *viewer, Buffer *document);
-
 #endif

@@ -49,6 +49,8 @@ static Outcome make_stored_ready(Scheduler *scheduler, const char *id, Error *er
 
 Outcome scheduler_make_ready(Scheduler *scheduler, const char *id, Error *error)
 {
+    if (scheduler->has_used_turn)
+        return OUTCOME_PENDING;
     Experiment *held = state_find(scheduler, id);
     if (!held)
         return make_stored_ready(scheduler, id, error);
@@ -202,8 +204,10 @@ Outcome scheduler_document(Scheduler *scheduler, const char *id, DocumentReader 
     if (outcome != OUTCOME_OK || (outcome = state_record(scheduler, id, &record, error)) != OUTCOME_OK)
         return outcome;
     const Experiment *held = state_find(scheduler, id), *built = held && held->prepared ? held : NULL;
+    Deadline deadline = state_deadline(scheduler);
+    deadline.has_begun = reader->text.length == 0; /* the opening is this step's first piece */
     bool ok = follow_source(scheduler, &record, built, reader, error), is_whole = false;
-    for (Deadline deadline = state_deadline(scheduler); ok && !is_whole && deadline_allows(&deadline);) {
+    while (ok && !is_whole && deadline_allows(&deadline)) {
         if (built)
             is_whole = append_built_part(built, reader);
         else

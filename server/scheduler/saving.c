@@ -113,10 +113,10 @@ static bool write_spec(Store *store, ExperimentRecord *record, const PreparedSpe
 {
     if (record->number == 0)
         return experiments_insert(store, record, spec->spec_text, spec->warnings_text, spec->search_words, error);
-    return experiments_write_part(store, record->number, PART_SPEC, spec->spec_text, error) &&
-           experiments_write_part(store, record->number, PART_WARNINGS, spec->warnings_text, error) &&
+    size_t bytes;
+    return experiments_write_spec(store, record->number, spec->spec_text, spec->warnings_text, error) &&
            (strcmp(spec_name(spec->spec), record->name) == 0 ||
-            experiments_rename_spec(store, record->number, record->name, error)) &&
+            experiments_rename_spec(store, record->number, record->name, &bytes, error)) &&
            write_state(store, record, error);
 }
 
@@ -127,6 +127,7 @@ Outcome saving_write_spec(Scheduler *scheduler, Experiment *experiment, Error *e
     if (!store_begin(store, SURVIVES_POWER_LOSS, error) ||
         !store_end(store, write_spec(store, &experiment->record, spec, error), error))
         return state_store_outcome(scheduler);
+    state_note_written_spec(scheduler, strlen(spec->spec_text));
     free(spec->spec_text);
     spec->spec_text = NULL;
     return OUTCOME_OK;

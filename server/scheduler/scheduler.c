@@ -71,6 +71,7 @@ void scheduler_destroy(Scheduler *scheduler)
 bool scheduler_work(Scheduler *scheduler)
 {
     Deadline deadline = state_deadline(scheduler);
+    scheduler->has_used_turn = false;
     bool saves = scheduler->is_saving && !scheduler->saving_took_step;
     if (saves)
         scheduler->is_saving = saving_save(scheduler, NULL, SURVIVES_CRASH, &deadline, NULL) == OUTCOME_PENDING;

@@ -115,12 +115,6 @@ typedef struct OwnerStop {
 /* Each step is on disk when it returns. OUTCOME_PENDING until the last. */
 Outcome scheduler_stop_step(Scheduler *scheduler, OwnerStop *stop, Error *error);
 
-/* These two take all the steps at once. */
-Outcome scheduler_stop_owner(Scheduler *scheduler, const char *owner, Stopping stopping, Error *error);
-
-/* Pauses everything that `owner` has under way, as when the account is disabled. */
-Outcome scheduler_pause_owner(Scheduler *scheduler, const char *owner, Error *error);
-
 Outcome scheduler_account(Scheduler *scheduler, const char *owner, CpuAccount *account, Error *error);
 Outcome scheduler_set_account(Scheduler *scheduler, const char *owner, const CpuAccount *account, Error *error);
 

@@ -7,6 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { LONG_SPEC_BYTES = 256 << 10 };
+
 double state_now(const Scheduler *scheduler)
 {
     const SchedulerOptions *options = &scheduler->options;
@@ -41,6 +43,14 @@ Outcome state_defer(const Scheduler *scheduler)
     if (scheduler->options.on_pending)
         scheduler->options.on_pending(scheduler->options.context);
     return OUTCOME_PENDING;
+}
+
+void state_note_written_spec(Scheduler *scheduler, size_t bytes)
+{
+    if (bytes < LONG_SPEC_BYTES || !scheduler->options.on_pending)
+        return;
+    scheduler->has_used_turn = true;
+    state_defer(scheduler);
 }
 
 void random_hex(char *text, size_t size)

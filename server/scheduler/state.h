@@ -147,7 +147,8 @@ struct Scheduler {
     double totals_saved_at;
     bool has_unsaved_suppliers;
     bool saving_took_step;
-    bool is_saving; /* a tick began to save everything, and has not finished */
+    bool has_used_turn; /* by writing a long spec, so that loading and printing wait for scheduler_work */
+    bool is_saving;     /* a tick began to save everything, and has not finished */
     Error saving_failure;
     bool is_tracing; /* distrusted counts are being traced, or queued for recomputing */
     int64_t trace_cursor;
@@ -162,6 +163,9 @@ struct Scheduler {
 double state_now(const Scheduler *scheduler);
 Deadline state_deadline(const Scheduler *scheduler);
 void state_log(const Scheduler *scheduler, const char *format, ...) PRINTF_LIKE(2);
+
+/* Writing a long spec is enough for one turn of the loop, if there is a loop. */
+void state_note_written_spec(Scheduler *scheduler, size_t bytes);
 
 /* Idle workers might find work now. */
 void state_wake_workers(const Scheduler *scheduler);

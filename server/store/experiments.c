@@ -220,14 +220,11 @@ bool experiments_index_labels(Store *store, int64_t number, Error *error)
         SQL_VALUES(sql_integer(number)), error);
 }
 
-bool experiments_write_part(Store *store, int64_t number, ExperimentPart part, const char *json, Error *error)
+bool experiments_write_spec(Store *store, int64_t number, const char *spec, const char *warnings, Error *error)
 {
-    static const char *const statements[] = {
-        [PART_SPEC] = "UPDATE experiment_documents SET spec = ? WHERE experiment = ?",
-        [PART_WARNINGS] = "UPDATE experiment_documents SET warnings = ? WHERE experiment = ?",
-    };
-    return store_execute(store, statements[part], SQL_VALUES(sql_text(json), sql_integer(number)), error) &&
-           (part != PART_SPEC || charge_for_spec(store, number, json, error));
+    return store_execute(store, "UPDATE experiment_documents SET spec = ?, warnings = ? WHERE experiment = ?",
+                         SQL_VALUES(sql_text(spec), sql_text(warnings), sql_integer(number)), error) &&
+           charge_for_spec(store, number, spec, error);
 }
 
 bool experiments_read_part(Store *store, int64_t number, ExperimentPart part, Buffer *json, Error *error)
@@ -237,12 +234,13 @@ bool experiments_read_part(Store *store, int64_t number, ExperimentPart part, Bu
         [PART_WARNINGS] = "SELECT warnings FROM experiment_documents WHERE experiment = ?",
     };
     Rows rows = store_query(store, statements[part], SQL_VALUES(sql_integer(number)));
-    const char *text = rows_next(&rows) ? row_text(&rows, 0) : NULL;
-    buffer_append_text(json, text ? text : "[]");
+    size_t length = strlen("[]");
+    const void *text = rows_next(&rows) ? row_blob(&rows, 0, &length) : "[]";
+    buffer_append(json, text, length);
     return rows_finish(&rows, error) && (!json->failed || error_set(error, "out of memory"));
 }
 
-bool experiments_rename_spec(Store *store, int64_t number, const char *name, Error *error)
+bool experiments_rename_spec(Store *store, int64_t number, const char *name, size_t *bytes, Error *error)
 {
     Buffer spec = {0};
     bool ok = experiments_read_part(store, number, PART_SPEC, &spec, error);
@@ -250,6 +248,7 @@ bool experiments_rename_spec(Store *store, int64_t number, const char *name, Err
     ok = ok && (!spec.failed || error_set(error, "out of memory")) &&
          store_execute(store, "UPDATE experiment_documents SET spec = ? WHERE experiment = ?",
                        SQL_VALUES(sql_text(spec.data), sql_integer(number)), error);
+    *bytes = spec.length;
     buffer_free(&spec);
     return ok;
 }

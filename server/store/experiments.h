@@ -87,10 +87,11 @@ bool experiments_count_under_way(Store *store, uint64_t *count, Error *error);
 /* After a change of the name, the tags or the notes: lets a search find the new ones. */
 bool experiments_index_labels(Store *store, int64_t number, Error *error);
 
-/* The parts are JSON texts. Reading appends one; the curves may be NULL, which reads as an empty array.
- * Writing the spec checks the owner's quota. */
-bool experiments_write_part(Store *store, int64_t number, ExperimentPart part, const char *json, Error *error);
+/* The spec and its warnings are JSON texts. Writing them checks the owner's quota. Reading appends one. */
+bool experiments_write_spec(Store *store, int64_t number, const char *spec, const char *warnings, Error *error);
 bool experiments_read_part(Store *store, int64_t number, ExperimentPart part, Buffer *json, Error *error);
-bool experiments_rename_spec(Store *store, int64_t number, const char *name, Error *error);
+
+/* Sets `bytes` to the length of the spec. */
+bool experiments_rename_spec(Store *store, int64_t number, const char *name, size_t *bytes, Error *error);
 
 #endif

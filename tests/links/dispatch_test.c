@@ -179,8 +179,7 @@ static void an_administrator_stops_what_is_in_memory_and_in_the_store(void **sta
     uint64_t kept = frames(rig, paused);
     assert_true(kept > 0 && json_text_is(rig_read(rig, paused), "error", "too slow"));
 
-    assert_int_equal(scheduler_stop_owner(rig->scheduler, "ada", (Stopping){EXPERIMENT_CANCELLED, ""}, NULL),
-                     OUTCOME_OK);
+    rig_stop_owner(rig, "ada", EXPERIMENT_CANCELLED);
     assert_true(is_in_state(rig, running, "cancelled") && is_in_state(rig, other, "running"));
     assert_true(json_text_is(rig_point(rig_read(rig, paused), 0, 0), "state", "cancelled"));
     assert_int_equal(frames(rig, paused), kept);
@@ -347,7 +346,7 @@ static void a_flood_of_experiments_waits_in_the_store(void **state)
     assert_int_equal(scheduler_figures(rig->scheduler).unfinished_points, 2 * EXPERIMENTS_AT_ONCE);
     assert_true(counted > 0 && frames(rig, endless) == counted);
 
-    assert_int_equal(scheduler_pause_owner(rig->scheduler, "ada", NULL), OUTCOME_OK);
+    rig_stop_owner(rig, "ada", EXPERIMENT_PAUSED);
     assert_false(rig_lease(rig, &rig->workers[0]));
     assert_int_equal(scheduler_resume(rig->scheduler, endless.text, NULL), OUTCOME_OK);
     for (int i = 0; i < FLOOD; i++)
@@ -366,8 +365,8 @@ static void the_overview_hides_private_experiments(void **state)
     for (int shared = 0; shared < 2; shared++) {
         Buffer text = {0};
         assert_int_equal(scheduler_share(rig->scheduler, id.text, shared, NULL), OUTCOME_OK);
-        scheduler_queue(rig->scheduler, "bob", &text);
-        scheduler_workers(rig->scheduler, "bob", &text);
+        rig_overview(rig, scheduler_queue_step, "bob", &text);
+        rig_overview(rig, scheduler_workers_step, "bob", &text);
         assert_int_equal(strstr(text.data, id.text) || strstr(text.data, "Untitled"), shared);
         buffer_free(&text);
     }

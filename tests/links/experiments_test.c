@@ -256,7 +256,7 @@ static void a_spec_that_this_version_refuses_keeps_its_curves_and_can_be_cancell
     Rig *rig = *state;
     Id ids[] = {rig_submit(rig, "ada", SPEC("30", "")), rig_submit(rig, "ada", SPEC("31", ""))};
     rig_work(rig, 1, 6);
-    assert_int_equal(scheduler_pause_owner(rig->scheduler, "ada", NULL), OUTCOME_OK);
+    rig_stop_owner(rig, "ada", EXPERIMENT_PAUSED);
     uint64_t frames = frames_at(rig_read(rig, ids[0]), 0, 0);
     assert_true(
         store_execute(rig->store, "UPDATE experiment_documents SET spec = replace(spec, 'bpsk', 'lost')", NULL, NULL));

@@ -53,7 +53,7 @@ static void make_own(Rig *rig, int worker)
 static const cJSON *entry_of(Rig *rig, int worker)
 {
     Buffer text = {0};
-    scheduler_workers(rig->scheduler, "ada", &text);
+    rig_overview(rig, scheduler_workers_step, "ada", &text);
     cJSON *list = json_parse(text.data, text.length, NULL);
     require(json_push(rig->documents, list));
     buffer_free(&text);

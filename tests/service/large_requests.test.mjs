@@ -5,6 +5,7 @@ import { connect } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { after, before, describe, test } from 'node:test';
 import { storeExperiments } from '../bench/rows/load.mjs';
+import { countsOf, Shell } from '../support/command.mjs';
 import { curveOfPoints } from '../support/disk.mjs';
 import { endlessSpec, Lab, smallSpec, until } from '../support/lab.mjs';
 import { cleanReport, genuineGreeting } from '../support/workers.mjs';
@@ -167,4 +168,37 @@ test('a long list of workers has each once, and a list goes on past the rows of 
     await Promise.all([lab.post('/tokens', { name: `${i}` }), lab.post('/files?name=b', `${i}`)]);
   const ids = async (kind) => (await ada.get(`/${kind}`))[kind].map(({ id }) => id);
   assert.deepEqual([await ids('tokens'), await ids('files')], [[token.id], [file.id]]);
+});
+
+test('a long spec runs as it does locally, and is renamed, extended and charged for to the byte', async (t) => {
+  const [lab, shell] = [await Lab.for(t), new Shell(t)];
+  const powers = range(64, (i) => 1 / (i + 3));
+  const channel = { type: 'multipath', delays_samples: range(64, (i) => i), powers };
+  const spec = {
+    link: { code: { type: 'none', k: 64 }, waveform: { type: 'ofdm', subcarriers: 64, cyclic_prefix: 64 }, snr_db: 5 },
+    curves: range(200, (i) => ({ label: `${i}`, link: { channel, snr_db: i / 20 } })),
+    stop: { max_frames: 2 },
+  };
+  const { id, ...done } = await lab.run(spec);
+  assert.ok(JSON.stringify(done.spec).length > 256 << 10);
+  assert.deepEqual(countsOf(done), countsOf(await shell.json(['run', shell.write('long.json', spec)])));
+
+  const used = async () => (await lab.get('/me')).storage_used_bytes;
+  await lab.call('PATCH', `/experiments/${id}`, { name: 'a' });
+  const usedBefore = await used();
+  const renamed = await lab.call('PATCH', `/experiments/${id}`, { name: 'aü' });
+  assert.deepEqual(renamed.spec, { ...done.spec, name: 'aü' });
+  assert.equal(await used(), usedBefore + 2);
+
+  assert.equal((await lab.post(`/experiments/${id}/extend`, { stop: { max_frames: 3 } })).spec.name, 'aü');
+  assert.ok((await lab.wait(id)).curves.every(({ points }) => points[0].frames === 3));
+});
+
+test('a spec that would resolve to over 2 MiB is refused', async (t) => {
+  const shell = new Shell(t);
+  const parameters = { weights: range(130_000, () => '1e15') };
+  const receiver = { type: 'plugin', file: shell.write('mine.py', 'def detect(**all): pass\n'), parameters };
+  const text = JSON.stringify(smallSpec({ link: { code: { type: 'none', k: 20 }, receiver } }));
+  const { stderr } = await shell.run(['run', shell.write('long.json', text.replaceAll('"1e15"', '1e15'))]);
+  assert.match(stderr, /takes 2.1 MiB, and the limit is 2 MiB/);
 });

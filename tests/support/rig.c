@@ -145,6 +145,24 @@ Outcome rig_extend(Rig *rig, Id id, const char *body)
     return outcome;
 }
 
+void rig_stop_owner(Rig *rig, const char *owner, ExperimentState state)
+{
+    OwnerStop stop = {.owner = owner, .stopping = {state, ""}};
+    Outcome outcome = OUTCOME_PENDING;
+    while (outcome == OUTCOME_PENDING)
+        outcome = scheduler_stop_step(rig->scheduler, &stop, &rig->error);
+    assert_int_equal(outcome, OUTCOME_OK);
+}
+
+void rig_overview(Rig *rig, OverviewStep *step, const char *viewer, Buffer *document)
+{
+    Overview overview = {.viewer = viewer};
+    while (!step(rig->scheduler, &overview))
+        continue;
+    buffer_append_text(document, buffer_text(&overview.document));
+    buffer_free(&overview.document);
+}
+
 const cJSON *rig_read(Rig *rig, Id id)
 {
     DocumentReader reader = read_document(rig, id);

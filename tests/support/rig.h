@@ -6,6 +6,7 @@
 #include "protocol/executor.h"
 #include "schema/spec.h"
 #include "server/scheduler/dispatch.h"
+#include "server/scheduler/overview.h"
 
 enum { RIG_WORKERS = 8 };
 
@@ -56,6 +57,10 @@ void rig_settle(Rig *rig);
 Outcome rig_try_submit(Rig *rig, const char *owner, const char *spec, Id *id);
 Id rig_submit(Rig *rig, const char *owner, const char *spec);
 Outcome rig_extend(Rig *rig, Id id, const char *body);
+
+/* These take all the steps at once. The second appends the document. */
+void rig_stop_owner(Rig *rig, const char *owner, ExperimentState state);
+void rig_overview(Rig *rig, OverviewStep *step, const char *viewer, Buffer *document);
 
 /* Both last until the rig is closed. */
 const cJSON *rig_read(Rig *rig, Id id);

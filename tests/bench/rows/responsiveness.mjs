@@ -46,13 +46,13 @@ async function largeExperiments(lab, time) {
   });
 }
 
-/** A plug-in's parameters may fill the whole spec: with long numbers, with many, or with ones that grow in print. */
+/** A plug-in's parameters may fill the whole spec: with long numbers, with many, or with ones that resolve to 2 MiB. */
 async function largeLinks(lab, time) {
   const file = await upload(lab, 'detector.py', detector());
   const kinds = [
     ['50,000 weights', Array.from({ length: 50_000 }, (_, i) => 1 / (2 + i / 5e4))],
     ['399,000 integers', Array(399_000).fill(1)],
-    ['200,000 powers of ten', Array(200_000).fill('1e15')],
+    ['123,000 powers of ten', Array(123_000).fill('1e15')],
   ];
   for (const [kind, weights] of kinds) {
     const sweep = { parameter: 'receiver.parameters.weights.7', values: [1, 2, 3] };
