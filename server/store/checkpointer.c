@@ -73,6 +73,13 @@ void checkpointer_poll(Store *store)
         make_checkpoint(checkpointer);
 }
 
+bool checkpointer_request(Store *store)
+{
+    if (store->checkpointer)
+        store->checkpointer->is_due = true;
+    return store->checkpointer != NULL;
+}
+
 bool checkpointer_is_busy(const Store *store)
 {
     return store->checkpointer && store->checkpointer->is_busy;

@@ -17,6 +17,9 @@ bool checkpointer_attach(Store *store, Error *error);
 /* Starts a checkpoint if the WAL has grown long enough. Call it outside a transaction. */
 void checkpointer_poll(Store *store);
 
+/* Makes the next poll start one, however short the WAL. False if the store has no checkpointer. */
+bool checkpointer_request(Store *store);
+
 bool checkpointer_is_busy(const Store *store);
 
 /* Waits for the checkpoint, if one is being made. */

@@ -27,6 +27,7 @@ struct Store {
     bool writes_fail; /* since a failure of the disk, no commit has succeeded without the reserve */
     bool writes_lack_space;
     bool is_shrinking;
+    bool awaits_checkpoint; /* that the end of shrinking has asked for */
 };
 
 /* Records and describes the failure of a call to SQLite. Always returns false. */

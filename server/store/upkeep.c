@@ -80,7 +80,11 @@ bool upkeep_step(Store *store)
         store->is_shrinking |= batch == shrink_file;
         return true;
     }
-    /* The file is cut to its new size at a checkpoint. */
+    /* The file is cut to its new size at a checkpoint. One on the thread leaves little for space_recover to do. */
+    store->awaits_checkpoint = store->is_shrinking && !store->awaits_checkpoint && !space_is_low(store->reserve) &&
+                               checkpointer_request(store);
+    if (store->awaits_checkpoint)
+        return true;
     if (store->is_shrinking || !reserve_is_complete(store->reserve))
         store->is_shrinking &= !space_recover(store->database, store->reserve);
     else
