@@ -42,20 +42,24 @@ void buffer_append_text(Buffer *buffer, const char *text)
     buffer_append(buffer, text, strlen(text));
 }
 
+/* Most texts are short, and are then formatted only once. */
 void buffer_printf(Buffer *buffer, const char *format, ...)
 {
+    char short_text[256];
     va_list arguments;
     va_start(arguments, format);
-    int length = vsnprintf(NULL, 0, format, arguments);
+    int length = vsnprintf(short_text, sizeof short_text, format, arguments);
     va_end(arguments);
-    if (length < 0 || !buffer_reserve(buffer, (size_t)length)) {
+    if (length < 0) {
         buffer->failed = true;
-        return;
+    } else if ((size_t)length < sizeof short_text) {
+        buffer_append(buffer, short_text, (size_t)length);
+    } else if (buffer_reserve(buffer, (size_t)length)) {
+        va_start(arguments, format);
+        vsnprintf(buffer->data + buffer->length, (size_t)length + 1, format, arguments);
+        va_end(arguments);
+        buffer->length += (size_t)length;
     }
-    va_start(arguments, format);
-    vsnprintf(buffer->data + buffer->length, (size_t)length + 1, format, arguments);
-    va_end(arguments);
-    buffer->length += (size_t)length;
 }
 
 void buffer_replace(Buffer *buffer, size_t start, size_t length, const char *text)

@@ -5,21 +5,29 @@
 #include <math.h>
 #include <time.h>
 
+static void append_key(Buffer *json, const char *key)
+{
+    buffer_append_text(json, ",\"");
+    buffer_append_text(json, key);
+    buffer_append_text(json, "\":");
+}
+
 void member_text(Buffer *json, const char *key, const char *text)
 {
-    buffer_printf(json, ",\"%s\":", key);
+    append_key(json, key);
     json_append_string(json, text);
 }
 
 void member_number(Buffer *json, const char *key, double number)
 {
-    buffer_printf(json, ",\"%s\":", key);
+    append_key(json, key);
     json_append_number(json, number);
 }
 
 void member_flag(Buffer *json, const char *key, bool flag)
 {
-    buffer_printf(json, ",\"%s\":%s", key, flag ? "true" : "false");
+    append_key(json, key);
+    buffer_append_text(json, flag ? "true" : "false");
 }
 
 void member_time(Buffer *json, const char *key, double seconds_since_1970)
