@@ -16,8 +16,7 @@ bool size_limits_check_keys(const cJSON *document, Faults *faults);
  * grid, or NULL. */
 bool size_limits_check_links(const cJSON *document, const cJSON *grid, Faults *faults);
 
-/* Refuses a document that names more than MAX_FILES different files, since the server records all in one transaction.
- */
+/* Refuses a document that names over MAX_FILES different files, since the server records them in one transaction. */
 bool size_limits_check_files(const cJSON *document, Faults *faults);
 
 /* Refuses a resolved document whose text is longer than MAX_RESOLVED_MIB, since the server stores it in one step. */

@@ -7,7 +7,7 @@
 #include "server/store/proxy.h"
 
 /* jobs_start, unless the work is small. The job then runs at once on the loop, and so waits for no other. Its `run`
- * therefore cannot use the store. */
+ * must not use job_store, which would wait for the loop itself. */
 void job_start_if_large(App *app, Request *request, const JobClass *class, void *state, bool is_large);
 
 /* The store for a job of this request. Its steps end early if job_proceed says so. */

@@ -146,9 +146,9 @@ struct Scheduler {
     double ticked_at;
     double totals_saved_at;
     bool has_unsaved_suppliers;
-    bool saving_took_step;
-    bool has_used_turn; /* by writing a long spec, so that loading and printing wait for scheduler_work */
-    bool is_saving;     /* a tick began to save everything, and has not finished */
+    bool saving_took_step; /* all of scheduler_work's last one */
+    bool has_used_turn;    /* by writing a long spec, so that loading and printing wait for scheduler_work */
+    bool is_saving;        /* a tick began to save everything, and has not finished */
     Error saving_failure;
     bool is_tracing; /* distrusted counts are being traced, or queued for recomputing */
     int64_t trace_cursor;

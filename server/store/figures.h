@@ -20,8 +20,7 @@ bool figures_delete(Store *store, const char *id, Error *error);
 /* The next page (columns.h) of the viewer's own and the shared figures, without their descriptions. */
 cJSON *figures_page(Store *store, const char *viewer, int64_t *before, Error *error);
 
-/* An array with the whole figure of this id, whoever owns it, or an empty one. The description is raw JSON, not a tree.
- */
+/* An array with the whole figure of this id, whoever owns it, or an empty one. Its description is frozen (json.h). */
 cJSON *figures_find(Store *store, const char *id, Error *error);
 
 #endif

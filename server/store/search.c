@@ -81,7 +81,7 @@ static char *take_folded(Buffer *words)
     return folded;
 }
 
-/* Frees `words`. */
+/* Takes `words`, which is NULL if memory ran out. */
 static void return_words(sqlite3_context *call, char *words)
 {
     if (words)

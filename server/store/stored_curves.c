@@ -106,8 +106,8 @@ bool stored_curves_next_window(Store *store, OwnerWindow *window, bool *is_found
     int64_t last = 0;
     bool ok = store_read_integer(
         store,
-        "SELECT max(number) FROM (SELECT number FROM experiments WHERE owner = ? AND number > ? ORDER BY number LIMIT "
-        "?)",
+        "SELECT max(number) FROM (SELECT number FROM experiments WHERE owner = ? AND number > ? "
+        "ORDER BY number LIMIT ?)",
         SQL_VALUES(sql_text(window->owner), sql_integer(window->last), sql_integer(WINDOW_EXPERIMENTS)), &last, error);
     *is_found = last != 0;
     if (*is_found)
