@@ -17,7 +17,8 @@ typedef struct LaneLimits {
 /* These limits bound the memory. One backup at a time also bounds the disk space. A caller has two threads for
  * documents, so that a small spec does not wait for a slow one. */
 static const LaneLimits lane_limits[JOB_LANES] = {
-    [LANE_PASSWORDS] = {1, 1}, [LANE_DOCUMENTS] = {8, 2}, [LANE_BULK] = {8, 1}, [LANE_BACKUPS] = {1, 1}};
+    [LANE_PASSWORDS] = {1, 1}, [LANE_DOCUMENTS] = {8, 2}, [LANE_BULK] = {8, 1},
+    [LANE_BACKUPS] = {1, 1},   [LANE_WORKERS] = {2, 2},   [LANE_STOPS] = {2, 2}};
 
 typedef struct Job {
     TAILQ_ENTRY(Job) link;
@@ -180,6 +181,8 @@ static void on_signal(uv_async_t *signal)
 
 static bool is_unwanted(const Jobs *jobs, const Job *job)
 {
+    if (job->class->lane == LANE_STOPS)
+        return false;
     return jobs->is_closing || (uv_now(jobs->loop) - job->queued_at_ms >= CLIENT_CHECK_MS &&
                                 connection_is_lost(connection_of(job->request->connection)));
 }

@@ -1,5 +1,5 @@
 /* Work that is too slow for the event loop, done for a request on a thread of its own. Each lane runs a few jobs at
- * once, and only one for each caller, so neither one kind of work nor one user can block the others.
+ * once, and limits each caller's, so neither one kind of work nor one user can block the others.
  *
  * When a client disconnects, its job is dropped if it is still waiting, and asked to stop if it is running. */
 #ifndef WATERFALL_SERVER_HTTP_JOBS_H
@@ -14,9 +14,11 @@ typedef struct Jobs Jobs;
 
 typedef enum JobLane {
     LANE_PASSWORDS,
-    LANE_DOCUMENTS, /* specs, exports, imports and long lists: mostly milliseconds */
+    LANE_DOCUMENTS, /* specs, exports, imports and other long JSON: mostly milliseconds */
     LANE_BULK,      /* uploaded matrices and files: up to a few seconds */
     LANE_BACKUPS,
+    LANE_WORKERS, /* long reports: a worker that waited behind users' jobs would count as silent */
+    LANE_STOPS,   /* of a user's work. These run to their end, even if the client leaves or the server stops */
     JOB_LANES
 } JobLane;
 
@@ -39,7 +41,7 @@ typedef struct JobClass {
 
 Jobs *jobs_create(uv_loop_t *loop, Error *error);
 
-/* Refuses the waiting jobs, asks the others to stop, and runs the loop until they have. The loop frees the rest. */
+/* Treats each job as if its client had left, and runs the loop until all have ended. The loop frees the rest. */
 void jobs_close(Jobs *jobs);
 
 /* Copies `state`. If the caller has too many jobs waiting, this function replies to the request. */

@@ -43,8 +43,8 @@ static unsigned act(const Batch *batch, const Caller *caller, const char *id, Er
     const Action *action = batch->action;
     ExperimentAccess access;
     unsigned status = experiment_permission(app, caller, id, action->intent, &access, error);
-    if (status == 200 && action->steer == scheduler_resume && access.uses_plugins)
-        status = plugins_permission(app, caller, error);
+    if (status == 200 && action->steer == scheduler_resume)
+        status = work_permission(app, caller, access.uses_plugins, error);
     if (status != 200)
         return status;
     const LabelChange change = {.shared = action->shared, .tags = batch->tags, .tag_change = action->tag_change};

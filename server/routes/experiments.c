@@ -42,7 +42,7 @@ bool check_may_continue(App *app, Request *request, const char *id)
 {
     ExperimentAccess access;
     return check_experiment(app, request, id, TO_CHANGE, &access) &&
-           (!access.uses_plugins || check_may_run_plugins(app, request));
+           check_may_start_work(app, request, access.uses_plugins);
 }
 
 static void reply_document(Request *request, unsigned status, Outcome outcome, Buffer *document, const Error *error)

@@ -204,7 +204,7 @@ static void finish_job(void *state, Request *request)
         reply_problem(request, job->refusal, "%s", job->error.message);
         return;
     }
-    if (job->facts.uses_plugins && !check_may_run_plugins(app, request))
+    if (!check_may_start_work(app, request, job->facts.uses_plugins))
         return;
     Waiting waiting = {.app = app, .as_mat = job->lease.capture.as_mat, .is_inspection = job->lease.capture.view[0]};
     memcpy(waiting.name, job->name, sizeof waiting.name);

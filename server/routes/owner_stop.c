@@ -44,7 +44,7 @@ static void finish_stopping(void *state, Request *request)
 /* Most users' work takes one step, and needs no job. */
 void stop_work_of_owner(App *app, Request *request, OwnerStop stop, OwnerStopReply *reply)
 {
-    static const JobClass stopping = {LANE_DOCUMENTS, sizeof(StopJob), take_other_steps, finish_stopping, NULL};
+    static const JobClass stopping = {LANE_STOPS, sizeof(StopJob), take_other_steps, finish_stopping, NULL};
     StopJob job = {.app = app, .reply = reply, .stop = stop};
     snprintf(job.owner, sizeof job.owner, "%s", stop.owner);
     error_set(&job.reason, "%s", stop.stopping.reason);

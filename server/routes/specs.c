@@ -122,7 +122,7 @@ static void prepare_submission(void *state)
 static void finish_submission(void *state, Request *request)
 {
     SpecJob *job = state;
-    if (spec_uses_plugins(job->prepared) && !check_may_run_plugins(job->app, request))
+    if (!check_may_start_work(job->app, request, spec_uses_plugins(job->prepared)))
         return;
     char id[EXPERIMENT_ID_SIZE] = "";
     Error error;
@@ -273,6 +273,10 @@ static void apply_extension(void *state, Request *request)
     static const RetryClass applying = {sizeof(PendingExtension), apply_extension, abandon_extension};
     PendingExtension *pending = state;
     App *app = pending->app;
+    if (!check_may_continue(app, request, request_segment(request, 0))) {
+        extension_destroy(pending->extension);
+        return;
+    }
     Error error;
     Outcome outcome = extension_apply(pending->extension, app->scheduler, &error);
     if (outcome == OUTCOME_PENDING) {

@@ -43,21 +43,24 @@ static void reply_user(App *app, Request *request, unsigned status, const char *
         reply_store_failure(app, request, &error);
 }
 
-unsigned plugins_permission(App *app, const Caller *caller, Error *error)
+unsigned work_permission(App *app, const Caller *caller, bool uses_plugins, Error *error)
 {
     User user;
     if (!users_find(app->store, caller->name, &user, error))
         return 500;
-    if (user_may_run_plugins(&user))
+    if (user.disabled)
+        error_set(error, "the account %s is disabled; ask an administrator", user.name);
+    else if (uses_plugins && !user_may_run_plugins(&user))
+        error_set(error, "you may not run plug-ins on this server; ask an administrator for may_run_plugins");
+    else
         return 200;
-    error_set(error, "you may not run plug-ins on this server; ask an administrator for may_run_plugins");
     return 403;
 }
 
-bool check_may_run_plugins(App *app, Request *request)
+bool check_may_start_work(App *app, Request *request, bool uses_plugins)
 {
     Error error;
-    unsigned status = plugins_permission(app, request_caller(request), &error);
+    unsigned status = work_permission(app, request_caller(request), uses_plugins, &error);
     if (status != 200)
         reply_problem(request, status, "%s", error.message);
     return status == 200;

@@ -5,11 +5,12 @@
 #include "server/routes/app.h"
 #include "server/store/users.h"
 
-/* Whether the caller may run plug-ins. If not, replies 403. */
-bool check_may_run_plugins(App *app, Request *request);
+/* Whether the caller's account is still enabled and, if the work needs that, may run plug-ins. If not, replies 403.
+ * Call it just before the work starts, since the account may have changed while the request waited. */
+bool check_may_start_work(App *app, Request *request, bool uses_plugins);
 
 /* The same without a reply: 200, or the status of the refusal. */
-unsigned plugins_permission(App *app, const Caller *caller, Error *error);
+unsigned work_permission(App *app, const Caller *caller, bool uses_plugins, Error *error);
 
 /* A request to create or change a user. */
 typedef struct UserForm {

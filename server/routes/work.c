@@ -294,7 +294,7 @@ static void serve_lease_request(void *state, Request *request)
 
 void lease_work(App *app, Request *request)
 {
-    static const JobClass reading = {LANE_DOCUMENTS, sizeof(LeaseRequest), read_lease_request, serve_lease_request,
+    static const JobClass reading = {LANE_WORKERS, sizeof(LeaseRequest), read_lease_request, serve_lease_request,
                                      clear_lease_request};
     LeaseRequest asked = {.app = app, .asking = {.request = request, .accepted = "null"}};
     job_start_if_large(app, request, &reading, &asked, request_body(request)->length > SMALL_MESSAGE_BYTES);
@@ -339,7 +339,7 @@ static void take_farewell(void *state, Request *request)
 
 void leave_work(App *app, Request *request)
 {
-    static const JobClass reading = {LANE_DOCUMENTS, sizeof(Farewell), read_farewell, take_farewell, NULL};
+    static const JobClass reading = {LANE_WORKERS, sizeof(Farewell), read_farewell, take_farewell, NULL};
     job_start_if_large(app, request, &reading, &(Farewell){.app = app, .request = request},
                        request_body(request)->length > SMALL_MESSAGE_BYTES);
 }

@@ -14,14 +14,32 @@ const range = (length, item) => Array.from({ length }, (_, i) => item(i));
 const padded = (body) => `${JSON.stringify(body)}${' '.repeat(100_000)}`;
 
 /** Sends a whole request, and returns its socket without waiting for the reply. */
-async function send(lab, method, path, body = '') {
+async function send({ lab, token }, method, path, body = '') {
   const [host, port] = lab.address.split(':');
   const socket = connect({ host, port }).on('error', () => {});
-  const headers = `Host: ${lab.address}\r\nAuthorization: Bearer ${lab.token}\r\nContent-Length: ${body.length}`;
+  const headers = `Host: ${lab.address}\r\nAuthorization: Bearer ${token}\r\nContent-Length: ${body.length}`;
   await new Promise((resolve) =>
     socket.write(`${method} /api/v1${path} HTTP/1.1\r\n${headers}\r\n\r\n${body}`, resolve),
   );
   return socket;
+}
+
+/** Fills the client's share of the lane for documents with minutes of work. Returns the function that ends it. */
+async function occupyDocuments(t, client) {
+  const grid = { 'code.matrix': range(100, (seed) => `peg-16200-3-6-${seed + 1}`) };
+  const spec = JSON.stringify(smallSpec({ link: { code: { type: 'ldpc' } }, grid }));
+  const sockets = await Promise.all(range(40, () => send(client, 'POST', '/experiments/validate', spec)));
+  t.after(() => {
+    for (const socket of sockets) socket.destroy();
+  });
+  await client.get('/me');
+  return () => {
+    assert.ok(
+      sockets.some((socket) => socket.bytesRead === 0),
+      'the slow requests are over',
+    );
+    for (const socket of sockets) socket.resetAndDestroy();
+  };
 }
 
 describe('large bodies', () => {
@@ -97,6 +115,14 @@ describe('large bodies', () => {
     assert.deepEqual((await lab.get('/workers')).workers, []);
   });
 
+  test("a worker's large message does not wait for users' slow specs", { timeout: 60_000 }, async (t) => {
+    const release = await occupyDocuments(t, lab);
+    const { worker } = await lab.post('/work/join', await genuineGreeting());
+    await lab.post('/work/lease', padded({ worker }));
+    await lab.post('/work/leave', padded({ worker }));
+    release();
+  });
+
   test('a reply of over 8 MiB arrives whole', async () => {
     const keys = Object.fromEntries(range(100, (i) => [`key${i}`, 0]));
     const name = 'n'.repeat(100_000);
@@ -119,7 +145,7 @@ describe('large bodies', () => {
   });
 });
 
-test("all of a user's many experiments are stopped, even if the administrator's client leaves", async (t) => {
+test("all of a user's many experiments are stopped, even if the server is busy and the client leaves", async (t) => {
   const lab = await Lab.for(t, { workers: 0 });
   const first = await lab.submit(endlessSpec());
   await lab.stop();
@@ -132,11 +158,13 @@ test("all of a user's many experiments are stopped, even if the administrator's 
   assert.equal(await anyIn('queued'), false);
   assert.ok((await queue()).every(({ owner }) => owner !== 'admin'));
 
+  const release = await occupyDocuments(t, lab);
   const socket = await send(lab, 'POST', '/users/admin/cancel');
   const { error } = await lab.wait(first, 'cancelled');
   socket.resetAndDestroy();
   assert.equal(error, 'it was cancelled by the administrator admin');
-  await until(async () => !(await anyIn('paused')), 'the last cancellation');
+  await until(async () => !(await anyIn('paused')), 'the last cancellation', 60);
+  release();
 
   // The other users have the even numbers, and their queue takes many steps to print.
   const entries = await until(async () => {
@@ -147,6 +175,31 @@ test("all of a user's many experiments are stopped, even if the administrator's 
     entries,
     range(2500, (i) => 2 * i + 2),
   );
+});
+
+test('requests that wait while their account is disabled start no work', async (t) => {
+  const lab = await Lab.for(t, { workers: 0, args: ['--lease-timeout', 1] });
+  const ada = await lab.addUser('ada');
+  const [cancelled, paused] = [await ada.submit(endlessSpec()), await ada.submit(endlessSpec())];
+  await ada.post(`/experiments/${cancelled}/cancel`);
+  await ada.post(`/experiments/${paused}/pause`);
+  const release = await occupyDocuments(t, ada);
+  const replies = [
+    ada.request('POST', '/experiments', endlessSpec()),
+    ada.request('POST', `/experiments/${cancelled}/extend`, { stop: {} }),
+    ada.request('GET', `/experiments/${paused}/frames`),
+    ada.request('POST', '/experiments/batch', padded({ action: 'resume', ids: [paused] })),
+  ];
+  await ada.get('/me');
+  await lab.call('PATCH', '/users/ada', { disabled: true });
+  release();
+  // One that the server has read only after the change gets 401.
+  const statuses = (await Promise.all(replies)).map(({ status, body }) => body.results?.[0].status ?? status);
+  assert.deepEqual(
+    statuses.filter((status) => status !== 403 && status !== 401),
+    [],
+  );
+  assert.deepEqual((await lab.get('/queue')).experiments, []);
 });
 
 test('a long list of workers has each once, and a list goes on past the rows of others', async (t) => {
