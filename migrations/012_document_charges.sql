@@ -15,3 +15,7 @@ CREATE TRIGGER document_updated AFTER UPDATE ON experiment_documents BEGIN
                                              - ifnull(length(CAST(OLD.curves AS BLOB)), 0)
     WHERE kind = 'experiments' AND item = CAST(NEW.experiment AS TEXT);
 END;
+
+-- Lists go by the uploads' numbers, a page at a time, so no query uses these.
+DROP INDEX matrix_uploads_shared;
+DROP INDEX file_uploads_shared;
