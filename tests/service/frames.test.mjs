@@ -3,7 +3,14 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { Shell } from '../support/command.mjs';
 import { endlessSpec, Lab, smallSpec, until } from '../support/lab.mjs';
-import { addResearcher, npyFile, pluginLab, submitDetector, upload } from '../support/server_plugins.mjs';
+import {
+  addResearcher,
+  NEEDS_640_MIB,
+  npyFile,
+  pluginLab,
+  submitDetector,
+  upload,
+} from '../support/server_plugins.mjs';
 import { busyWorker, localWorkerPids, metric } from '../support/workers.mjs';
 
 const SUMMARY = `
@@ -124,7 +131,7 @@ test("an administrator who stops a user's work stops the requests for frames too
 
 test('frames that a sick worker cannot make are made by another', async (t) => {
   const lab = await pluginLab(t, { workers: 0 });
-  const id = await submitDetector(lab, 'np.ones(40 << 20)');
+  const id = await submitDetector(lab, NEEDS_640_MIB);
   await lab.post(`/experiments/${id}/cancel`);
   lab.startWorker({ args: ['--plugins'], env: { WATERFALL_PLUGIN_MEMORY: '256MiB' } });
   const [{ pid: sick }] = await lab.waitForWorkers(1);

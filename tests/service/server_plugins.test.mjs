@@ -10,6 +10,7 @@ import {
   descendants,
   detector,
   detectorSpec,
+  NEEDS_640_MIB,
   pluginLab,
   submitDetector,
   upload,
@@ -180,7 +181,7 @@ test('a plug-in that fails only on a sick worker runs on the others, and one tha
   const healthy = lab.startWorker({ args: ['--plugins'] });
   await lab.waitForWorkers(2);
   const sweep = { parameter: 'snr_db', values: [8, 9, 10] };
-  const id = await submitDetector(lab, 'np.ones(40 << 20)', { sweep, stop: { block_errors: 1e9, max_frames: 64 } });
+  const id = await submitDetector(lab, NEEDS_640_MIB, { sweep, stop: { block_errors: 1e9, max_frames: 64 } });
   assert.equal((await lab.wait(id)).plugin_output, '');
   assert.match(lab.log, new RegExp(`worker \\S+ .*failed a lease of experiment ${id}`));
   assert.doesNotMatch(lab.log, /mine\.py/);
@@ -189,7 +190,7 @@ test('a plug-in that fails only on a sick worker runs on the others, and one tha
   assert.match(broken.error, /^mine.py, line 4: KeyError: 7/);
   assert.equal(broken.plugin_output.match(/Traceback/g).length, 1);
 
-  const endless = await submitDetector(lab, 'np.ones(40 << 20)', { seed: 2, stop: { block_errors: 1e9 } });
+  const endless = await submitDetector(lab, NEEDS_640_MIB, { seed: 2, stop: { block_errors: 1e9 } });
   await lab.server.printed(new RegExp(`failed a lease of experiment ${endless}`));
   await healthy.stop();
   assert.match((await lab.wait(endless, 'failed')).error, /memory/);

@@ -24,6 +24,9 @@ export async function upload(client, name, content) {
   return (await client.post(`/files?name=${encodeURIComponent(name)}`, content)).id;
 }
 
+/** The kernel refuses this at once under a limit of 256 MiB. A smaller burst could pass between two checks. */
+export const NEEDS_640_MIB = 'np.empty(80 << 20)';
+
 /** A matched filter for BPSK. `statement` is its line 4. */
 export function detector(statement = 'pass') {
   return `import os, sys, time, numpy as np
