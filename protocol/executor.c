@@ -175,14 +175,18 @@ static void report_plugins(PluginLog *log, Report *report)
     clear_log(log);
 }
 
+static bool carry_out(Executor *executor, Lease *lease, Report *report)
+{
+    if (!lease_thaw(lease))
+        return error_set(&report->failure, "out of memory");
+    return (lease->links ? evaluate : lease->capture.key[0] ? capture : simulate)(executor, lease, report);
+}
+
 void executor_run(Executor *executor, Lease *lease, Report *report)
 {
     double start = running_clock(executor), cpu_start = clock_seconds(CLOCK_THREAD_CPUTIME_ID);
     *report = (Report){.lease = lease->id};
-    report->failed = !(lease_thaw(lease) || error_set(&report->failure, "out of memory")) ||
-                     !(lease->links            ? evaluate
-                       : lease->capture.key[0] ? capture
-                                               : simulate)(executor, lease, report);
+    report->failed = !carry_out(executor, lease, report);
     report->cpu_seconds = clock_seconds(CLOCK_THREAD_CPUTIME_ID) - cpu_start;
     report->run_seconds = fmax(0, running_clock(executor) - start - report->setup_seconds);
     report_plugins(&executor->plugin_log, report);

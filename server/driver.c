@@ -1,7 +1,7 @@
 #include "server/driver.h"
 
-#include "common/clock.h"
 #include "server/http/reply.h"
+#include "server/scheduler/experiment/deadline.h"
 #include "server/store/checkpointer.h"
 #include "server/store/files.h"
 
@@ -9,9 +9,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/queue.h>
-
-/* What is left of the work goes on in the loop's next turn once a turn has taken this long. */
-#define TURN_SECONDS 0.002
 
 typedef struct Waiter {
     STAILQ_ENTRY(Waiter) link;
@@ -125,10 +122,10 @@ static void serve_first_waiter(Driver *driver)
 }
 
 /* They take turns: one that must wait again goes to the back. */
-static void retry_waiters(Driver *driver, double until)
+static void retry_waiters(Driver *driver, const Deadline *deadline)
 {
     size_t left = driver->waiter_count;
-    for (; left > 0 && clock_seconds(CLOCK_MONOTONIC) < until; left--)
+    for (; left > 0 && !deadline_has_passed(deadline); left--)
         serve_first_waiter(driver);
     if (left > 0)
         driver_wake(driver);
@@ -143,14 +140,13 @@ static void on_step(uv_timer_t *stepper)
         uv_timer_start(stepper, on_step, CHECKPOINT_POLL_MS, 0);
         return;
     }
-    double until = clock_seconds(CLOCK_MONOTONIC) + TURN_SECONDS;
+    const Deadline deadline = deadline_after(LOOP_STEP_SECONDS);
     if (driver->is_waiters_turn)
         driver_wake(driver);
     else
         scheduler_work(driver->scheduler);
-    driver->is_waiters_turn =
-        !driver->is_waiters_turn && driver->waiter_count > 0 && clock_seconds(CLOCK_MONOTONIC) >= until;
-    retry_waiters(driver, until);
+    driver->is_waiters_turn = !driver->is_waiters_turn && driver->waiter_count > 0 && deadline_has_passed(&deadline);
+    retry_waiters(driver, &deadline);
 }
 
 /* The timer puts the step after the requests that have arrived meanwhile. */

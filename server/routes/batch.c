@@ -7,8 +7,6 @@
 #include "server/routes/users.h"
 #include "server/scheduler/labels.h"
 
-#include <stdlib.h>
-
 typedef struct Action {
     const char *name;
     Intent intent;
@@ -108,9 +106,8 @@ static cJSON *begin_reply(const cJSON *first_id)
     bool built = json_set(reply, "results", cJSON_CreateArray());
     for (const cJSON *id = first_id; built && id; id = id->next) {
         cJSON *result = cJSON_CreateObject();
-        char *text = json_print(id, JSON_COMPACT);
-        built = json_push(reply->child, result) && text && json_set(result, "id", cJSON_CreateRaw(text));
-        free(text);
+        built =
+            json_push(reply->child, result) && json_set(result, "id", json_create_frozen(json_print(id, JSON_COMPACT)));
     }
     return json_finish(reply, built);
 }

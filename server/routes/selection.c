@@ -11,9 +11,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Fetching goes on in the loop's next turn once it has taken this long. */
-#define FETCH_SECONDS 0.002
-
 void select_experiment(Selection *selection, const char *id)
 {
     selection->experiment = id;
@@ -147,7 +144,7 @@ static Fetch fetch_sources(Selection *selection, App *app, Request *request)
 {
     if (selection->experiment)
         return add_source(selection, app, request, selection->experiment, false);
-    Deadline deadline = deadline_after(FETCH_SECONDS);
+    Deadline deadline = deadline_after(LOOP_STEP_SECONDS);
     for (const cJSON *choice; (choice = selection->next_choice); selection->next_choice = choice->next) {
         if (!is_first_of_its_source(selection, choice))
             continue;

@@ -14,8 +14,7 @@
 
 enum { SWEEP_INTERVAL_MS = 250 };
 
-/* Answering the parked requests pauses after this long. Before libuv 1.45, a pause of 0 would not let others in. */
-#define SERVING_SECONDS 0.002
+/* Between two steps of answering the parked requests. Before libuv 1.45, a pause of 0 would not let others in. */
 enum { SERVING_PAUSE_MS = 1 };
 
 /* The loop itself reads the usual reports, so that they wait for no job. */
@@ -89,7 +88,7 @@ static void serve_parked(uv_timer_t *timer)
     WorkRoutes *routes = timer->data;
     uint64_t now_ms = uv_now(timer->loop);
     bool is_sweep = now_ms >= routes->next_sweep_ms, has_work = true;
-    const Deadline deadline = deadline_after(SERVING_SECONDS);
+    const Deadline deadline = deadline_after(LOOP_STEP_SECONDS);
     for (Asking **place = &routes->parked; *place && (has_work || is_sweep);) {
         Asking *asking = *place;
         bool is_due = has_work || now_ms >= asking->deadline_ms || !request_is_connected(asking->request);

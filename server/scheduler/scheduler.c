@@ -15,7 +15,6 @@
 #include <stdlib.h>
 
 #define DEFAULT_LEASE_TIMEOUT_SECONDS 10.0
-#define DEFAULT_STEP_SECONDS 0.002
 
 Scheduler *scheduler_create(const SchedulerOptions *options, Error *error)
 {
@@ -28,7 +27,7 @@ Scheduler *scheduler_create(const SchedulerOptions *options, Error *error)
     if (!(options->lease_timeout_seconds > 0))
         scheduler->options.lease_timeout_seconds = DEFAULT_LEASE_TIMEOUT_SECONDS;
     if (!(options->step_seconds > 0))
-        scheduler->options.step_seconds = DEFAULT_STEP_SECONDS;
+        scheduler->options.step_seconds = LOOP_STEP_SECONDS;
     scheduler->source.store = options->store;
     scheduler->ticked_at = scheduler->totals_saved_at = state_now(scheduler);
     random_hex(scheduler->pool_key, sizeof scheduler->pool_key);

@@ -6,6 +6,9 @@
 
 #include <stdbool.h>
 
+/* How long the loop works on one thing before it serves others. */
+#define LOOP_STEP_SECONDS 0.002
+
 typedef struct Deadline {
     double at;
     bool has_begun;
